@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.18)
+project(heapsmith VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Memory allocators over one fixed region of bytes")
+
+option(HEAPSMITH_TESTS "Build the C tests" ON)
+option(HEAPSMITH_SANITIZED_TESTS "Also build the C tests under ASan and UBSan" ON)
+option(HEAPSMITH_WERROR "Treat warnings as errors" OFF)
+set(HEAPSMITH_PLUGIN_DIR "${CMAKE_BINARY_DIR}/plugins" CACHE PATH "Where the plug-ins go")
+set(HEAPSMITH_JAR_DIR "" CACHE PATH "If set, the files that travel in the jar are built there")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+# -O3 measures no faster.
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -fno-semantic-interposition
+                    $<$<BOOL:${HEAPSMITH_WERROR}>:-Werror>)
+list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/../cmake")
+include_directories(include src)
+
+set(ALGORITHMS first_fit next_fit best_fit worst_fit compact mckusick_karels tlsf hybrid)
+set(SOURCES src/heapsmith.c src/inspect.c src/dump.c src/pages.c src/algorithms/algorithm.c)
+foreach(algorithm ${ALGORITHMS})
+  list(APPEND SOURCES src/algorithms/${algorithm}.c)
+endforeach()
+list(TRANSFORM SOURCES PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
+
+add_library(objects OBJECT ${SOURCES})
+add_library(heapsmith SHARED $<TARGET_OBJECTS:objects>)
+add_library(heapsmith_static STATIC $<TARGET_OBJECTS:objects>)
+set_target_properties(heapsmith PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(heapsmith_static PROPERTIES OUTPUT_NAME heapsmith)
+
+add_library(plugin_rules OBJECT src/algorithms/algorithm.c)
+foreach(algorithm ${ALGORITHMS})
+  string(REPLACE "_" "-" name ${algorithm})
+  add_library(heapsmith-${name} MODULE plugin/plugin.c $<TARGET_OBJECTS:plugin_rules>)
+  list(APPEND PLUGINS heapsmith-${name})
+  target_compile_definitions(heapsmith-${name} PRIVATE
+    ALGORITHM=heapsmith_${algorithm}_calls ALGORITHM_SOURCE="algorithms/${algorithm}.c")
+  target_link_options(heapsmith-${name} PRIVATE
+    "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/plugin/exports.map")
+  set_target_properties(heapsmith-${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${HEAPSMITH_PLUGIN_DIR}")
+endforeach()
+
+if(HEAPSMITH_JAR_DIR)
+  include(HeapsmithJar)
+endif()
+if(HEAPSMITH_TESTS)
+  enable_testing()
+  add_subdirectory(test)
+endif()

@@ -1,0 +1,11 @@
+// Two-level segregated fit: a block that fits well, in constant time. Twin: Tlsf.java.
+
+enum { INDEX = 8 };
+
+#include "segregated_index.h"
+#include "tagged_heap.h"
+
+static Offset choose(const Heap *heap, uint32_t size) { return index_find(heap, size); }
+
+const Algorithm heapsmith_tlsf_calls = {
+    .name = "tlsf", .smallest_region = 188, TAGGED_HEAP_CALLS, TAGGED_BLOCK_CALLS};
