@@ -1,0 +1,22 @@
+// The passes over a trace. Each answers on the channel.
+
+#ifndef HEAPSMITH_REPLAY_H
+#define HEAPSMITH_REPLAY_H
+
+#include "subject.h"
+
+// Starts the subject, writes every block in full and checks that it keeps its bytes.
+// Replies "ok FAILED PEAK_MET PEAK_RESIDENT MISALIGNED", and returns FAILED.
+uint64_t verify_pass(Subject *subject, const Trace *trace);
+
+// Replies "ok NANOSECONDS FAILED" for the quickest of as many passes as fill a few milliseconds.
+void timed_passes(Subject *subject, const Trace *trace, uint64_t failed_when_verified);
+
+// Times requests met, requests refused and frees apart. Replies "ok" and "NANOSECONDS CALLS" for
+// each.
+void split_passes(Subject *subject, const Trace *trace);
+
+// Starts the subject. Replies "ok 1" if it meets every request, or else "ok 0".
+void meets_every_request(Subject *subject, const Trace *trace);
+
+#endif
