@@ -2,6 +2,8 @@
 
 #include "algorithms/algorithm.h"
 
+_Static_assert(sizeof(void *) != 8 || sizeof(Heap) == 96, "callers allocate the handle");
+
 static const Algorithm *const ALGORITHMS[] = {
     [HEAPSMITH_FIRST_FIT] = &heapsmith_first_fit_calls,
     [HEAPSMITH_NEXT_FIT] = &heapsmith_next_fit_calls,

@@ -116,7 +116,8 @@ static inline Fault check_page_table(const Heap *heap, uint32_t pages) {
 }
 
 static inline bool belongs_in_cache(const Heap *heap, Offset block, uint32_t class) {
-  if (class <= SLOT_CLASSES) return class != 0 && class_at(heap, block) == class;
+  if (class <= SLOT_CLASSES)
+    return class != 0 && class_at(heap, block) == class && block % GRANULE == 0;
   if (class_at(heap, block) != 0 || !is_plausible(heap, block)) return false;
   uint32_t size = size_of(heap, block);
   return is_in_a_range(size) ? class == range_class(size)
@@ -153,6 +154,7 @@ static inline Fault check_open_pages(const Heap *heap, Census *census) {
 }
 
 static inline Fault check(const Heap *heap) {
+  if (!is_map_length_plausible(heap)) return "the live map's length is wrong";
   Census census = {0};
   Fault fault = check_tags(heap);
   if (!fault) fault = check_blocks(heap, &census);

@@ -68,14 +68,15 @@ static inline void mark_live(Heap *heap, Offset block) {
   if (is_on_map(heap, block)) set_live(heap, block);
 }
 
+static inline bool is_map_length_plausible(const Heap *heap) {
+  uint32_t cleared = peek(heap, CLEARED);
+  return cleared % BITS_PER_WORD == 0 && map_offset(heap, cleared) + TAG <= heap->first;
+}
+
 // A walk found `live_blocks` marked; no other bit may be set.
 static inline Fault check_map(const Heap *heap, uint32_t live_blocks) {
-  uint32_t cleared = peek(heap, CLEARED);
-  if (cleared % BITS_PER_WORD != 0 || map_offset(heap, cleared) + TAG > heap->first) {
-    return "the live map's length is wrong";
-  }
   uint32_t marked = 0;
-  for (uint32_t granule = 0; granule < cleared; granule += BITS_PER_WORD) {
+  for (uint32_t granule = 0; granule < peek(heap, CLEARED); granule += BITS_PER_WORD) {
     marked += count_bits(*map_word(heap, granule));
   }
   return marked == live_blocks ? NULL : "the live map marks something that is not a block";

@@ -24,8 +24,9 @@ static Offset take_and_advance(Heap *heap, uint32_t request, uint32_t alignment)
 }
 
 static bool release_and_pull(Heap *heap, Offset block) {
+  if (!is_live(heap, block)) return false;
   Offset merged = block - free_size_before(heap, block);
-  if (!release(heap, block)) return false;
+  release(heap, block);
   pull_rover_to(heap, merged);
   return true;
 }

@@ -51,6 +51,7 @@ static inline bool walk(const Heap *heap, Visitor visitor) {
 }
 
 static inline Fault check(const Heap *heap) {
+  if (!is_map_length_plausible(heap)) return "the live map's length is wrong";
   Fault fault = check_tags(heap);
   if (fault) return fault;
   uint32_t live_blocks = 0;
