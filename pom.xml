@@ -245,6 +245,7 @@
       <id>lint</id>
       <properties>
         <native.werror>ON</native.werror>
+        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
         <nullaway>-XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=false</nullaway>
       </properties>
       <build>
@@ -262,7 +263,6 @@
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
-              <failOnWarning>true</failOnWarning>
               <compilerArgs>
                 <arg>-Xlint:all,-processing</arg>
                 <arg>-XDcompilePolicy=simple</arg>

@@ -1,0 +1,43 @@
+package io.heapsmith;
+
+import io.heapsmith.internal.binding.CApi;
+import io.heapsmith.internal.binding.JnaEngine;
+import io.heapsmith.internal.binding.Pages;
+import io.heapsmith.internal.engine.Engine;
+import io.heapsmith.internal.twin.Twins;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** Knows which backends work here, and makes their engines. */
+final class Engines {
+  private static final AtomicBoolean WARNED = new AtomicBoolean();
+
+  private Engines() {}
+
+  /** Why a backend cannot be used; null if it can. */
+  static @Nullable String problemWith(Backend backend) {
+    return backend == Backend.JAVA ? null : CApi.problem();
+  }
+
+  /** The backend that was asked for, or with none the default. */
+  static Backend choose(@Nullable Backend named) {
+    String problem = problemWith(named != null ? named : Backend.JNA);
+    if (problem == null) return named != null ? named : Backend.JNA;
+    if (named != null)
+      throw new UnsupportedOperationException("cannot use the " + named + " backend: " + problem);
+    if (!WARNED.getAndSet(true)) {
+      System.getLogger("io.heapsmith")
+          .log(System.Logger.Level.WARNING, "using the Java backend, because " + problem);
+    }
+    return Backend.JAVA;
+  }
+
+  @SuppressWarnings("EnumOrdinal") // the enum is in the order of heapsmith_algorithm
+  static Engine over(Pages pages, Algorithm algorithm, Backend backend) {
+    int number = algorithm.ordinal();
+    return switch (backend) {
+      case JNA -> new JnaEngine(number, pages);
+      case JAVA -> Twins.over(number, pages.bytes());
+    };
+  }
+}

@@ -1,0 +1,88 @@
+package io.heapsmith.internal.binding;
+
+import com.sun.jna.Native;
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Pointer;
+import java.nio.ByteBuffer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * {@code heapsmith.h} through JNA. Direct mapping with primitives is three times as quick as an
+ * interface, so pointers are longs and C's {@code bool} is a byte.
+ */
+public final class CApi {
+  private static @Nullable NativeLibrary library;
+  private static final @Nullable String PROBLEM = load();
+
+  private CApi() {}
+
+  private static @Nullable String load() {
+    // JNA unpacks a library of its own, which needs a usable folder just as ours does.
+    String folder = System.getProperty(NativeFiles.FOLDER_PROPERTY);
+    if (folder != null) System.getProperties().putIfAbsent("jna.tmpdir", folder);
+    try {
+      if (Native.POINTER_SIZE != Long.BYTES) return "the native library needs a 64-bit JVM";
+      NativeFiles.loadLibrary(path -> library = NativeLibrary.getInstance(path));
+      Native.register(CApi.class, library);
+      return null;
+    } catch (LinkageError | RuntimeException e) {
+      String reason =
+          String.valueOf(e.getMessage()).lines().limit(2).collect(Collectors.joining(" "));
+      return "the native library did not load: " + reason + "; " + NativeFiles.FOLDER_ADVICE;
+    }
+  }
+
+  /** Why the native library cannot be used; null if it can. */
+  public static @Nullable String problem() {
+    return PROBLEM;
+  }
+
+  static long addressOf(ByteBuffer direct) {
+    return Pointer.nativeValue(Native.getDirectBufferPointer(direct));
+  }
+
+  static native int heapsmith_create(long heap, int algorithm, long memory, long size);
+
+  static native int heapsmith_open(long heap, int algorithm, long memory, long size);
+
+  static native long heapsmith_allocate(long heap, long size);
+
+  static native long heapsmith_allocate_aligned(long heap, long size, long alignment);
+
+  static native long heapsmith_allocate_zeroed(long heap, long count, long size);
+
+  static native long heapsmith_reallocate(long heap, long block, long size);
+
+  static native long heapsmith_reallocate_aligned(long heap, long block, long size, long alignment);
+
+  static native byte heapsmith_free(long heap, long block);
+
+  static native long heapsmith_allocate_batch(long heap, long sizes, long blocks, long count);
+
+  static native long heapsmith_free_batch(long heap, long blocks, long count);
+
+  static native long heapsmith_usable_size(long heap, long block);
+
+  static native void heapsmith_trim(long heap);
+
+  static native long heapsmith_list(long heap, int[] blocks, long capacity);
+
+  static native byte heapsmith_get_stats(long heap, long[] stats);
+
+  static native @Nullable String heapsmith_check(long heap);
+
+  static native long heapsmith_dump(long heap, byte everything, byte[] text, long capacity);
+
+  static native String heapsmith_status_text(int status);
+
+  static native long heapsmith_page_size();
+
+  static native long heapsmith_pages_map(long size);
+
+  static native void heapsmith_pages_unmap(long pages, long size);
+
+  static native void heapsmith_pages_release(long start, long size);
+
+  static native long heapsmith_pages_resident(long pages, long size);
+}

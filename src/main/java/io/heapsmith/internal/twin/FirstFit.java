@@ -1,0 +1,15 @@
+package io.heapsmith.internal.twin;
+
+import java.nio.ByteBuffer;
+
+/** The lowest free block that fits. C: first_fit.c. */
+final class FirstFit extends TaggedHeap<AddressTree> {
+  FirstFit(ByteBuffer bytes) {
+    super("first-fit", bytes, heap -> new AddressTree(heap, INDEX));
+  }
+
+  @Override
+  int choose(int size) {
+    return index.lowestFit(size);
+  }
+}
