@@ -21,6 +21,11 @@ typedef struct {
   Call calls[];
 } Trace;
 
+// After the calls come the slots, oldest block first: the order in which a pass is cleared away.
+static inline const uint32_t *slots_by_age(const Trace *trace) {
+  return (const uint32_t *)(trace->calls + trace->count);
+}
+
 static inline CallKind kind_of(Call call) { return (CallKind)(call.slot_and_kind & 3); }
 static inline uint32_t slot_of(Call call) { return call.slot_and_kind >> 2; }
 

@@ -14,7 +14,8 @@ static int64_t now_ns(void) {
 }
 
 static void free_everything(Subject *subject, const Trace *trace) {
-  for (uint32_t slot = 0; slot < trace->slots; slot++) {
+  for (uint32_t i = 0; i < trace->slots; i++) {
+    uint32_t slot = slots_by_age(trace)[i];
     if (subject->blocks[slot] != 0) apply(subject, subject->kind, (Call){slot << 2 | FREE, 0});
   }
 }
@@ -81,7 +82,7 @@ static void note_outcomes(Subject *subject, const Trace *trace, uint8_t *outcome
 
 // Times each stretch of calls with one outcome, less what an empty stretch takes just then.
 static void time_stretches(Subject *subject, const Trace *trace, const uint8_t *outcomes,
-                           int64_t *elapsed, uint64_t *calls) {
+                           int64_t *elapsed) {
   start_anew(subject, trace);
   for (uint32_t from = 0, to = 0; from < trace->count; from = to) {
     while (to < trace->count && outcomes[to] == outcomes[from]) to++;
@@ -89,21 +90,30 @@ static void time_stretches(Subject *subject, const Trace *trace, const uint8_t *
     int64_t start = now_ns();
     replay(subject, trace->calls + from, trace->calls + to);
     elapsed[outcomes[from]] += now_ns() - start - (start - before);
-    calls[outcomes[from]] += to - from;
   }
+}
+
+static int by_value(const void *a, const void *b) {
+  return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+// Not the quickest: an interrupt in an empty stretch makes a pass look too quick.
+static int64_t median(int64_t elapsed[SPLIT_PASSES][OUTCOMES], uint32_t outcome) {
+  int64_t passes[SPLIT_PASSES];
+  for (uint32_t pass = 0; pass < SPLIT_PASSES; pass++) passes[pass] = elapsed[pass][outcome];
+  qsort(passes, SPLIT_PASSES, sizeof *passes, by_value);
+  return passes[SPLIT_PASSES / 2];
 }
 
 void split_passes(Subject *subject, const Trace *trace) {
   uint8_t *outcomes = map_scratch(trace->count);
-  int64_t best[OUTCOMES] = {INT64_MAX, INT64_MAX, INT64_MAX};
-  uint64_t calls[OUTCOMES];
+  int64_t elapsed[SPLIT_PASSES][OUTCOMES] = {{0}};
+  uint64_t calls[OUTCOMES] = {0};
   note_outcomes(subject, trace, outcomes);
-  for (uint32_t pass = 0; pass < SPLIT_PASSES; pass++) {
-    int64_t elapsed[OUTCOMES] = {0};
-    memset(calls, 0, sizeof calls);
-    time_stretches(subject, trace, outcomes, elapsed, calls);
-    for (uint32_t i = 0; i < OUTCOMES; i++) best[i] = elapsed[i] < best[i] ? elapsed[i] : best[i];
-  }
-  reply("ok %" PRId64 " %" PRIu64 " %" PRId64 " %" PRIu64 " %" PRId64 " %" PRIu64, best[MET],
-        calls[MET], best[REFUSED], calls[REFUSED], best[FREED], calls[FREED]);
+  for (uint32_t i = 0; i < trace->count; i++) calls[outcomes[i]]++;
+  for (uint32_t pass = 0; pass < SPLIT_PASSES; pass++)
+    time_stretches(subject, trace, outcomes, elapsed[pass]);
+  reply("ok %" PRId64 " %" PRIu64 " %" PRId64 " %" PRIu64 " %" PRId64 " %" PRIu64,
+        median(elapsed, MET), calls[MET], median(elapsed, REFUSED), calls[REFUSED],
+        median(elapsed, FREED), calls[FREED]);
 }

@@ -35,6 +35,20 @@ public final class Trace {
     this.peakAt = built.peakAt;
   }
 
+  private Trace(String name, Trace calls) {
+    this.name = name;
+    this.slotsAndKinds = calls.slotsAndKinds;
+    this.sizes = calls.sizes;
+    this.calls = calls.calls;
+    this.slots = calls.slots;
+    this.peakRequested = calls.peakRequested;
+    this.peakAt = calls.peakAt;
+  }
+
+  public Trace named(String newName) {
+    return new Trace(newName, this);
+  }
+
   public String name() {
     return name;
   }

@@ -1,0 +1,120 @@
+package io.heapsmith.internal.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.heapsmith.Algorithm;
+import io.heapsmith.Heap;
+import io.heapsmith.HeapStats;
+import io.heapsmith.internal.measure.Replays;
+import io.heapsmith.internal.report.Text;
+import io.heapsmith.internal.report.TextTable;
+import io.heapsmith.internal.trace.BadInputException;
+import io.heapsmith.internal.trace.Trace;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "dump",
+    description = "Shows a heap after any call of a trace.",
+    footer = {
+      "",
+      "Example: heapsmith dump docs/five-blocks.rep --algorithm compact --heap 100 --step"
+    })
+final class DumpCommand implements Callable<Integer> {
+  /** Each step walks the whole heap, and prints a line. */
+  private static final int MOST_STEPS = 10_000;
+
+  @Spec @Nullable CommandSpec spec;
+
+  @Parameters(
+      paramLabel = "FILE",
+      description = "A trace file, - for standard input, or the name of an experiment.")
+  String argument = "";
+
+  @Option(
+      names = "--algorithm",
+      paramLabel = "A",
+      description = "One of ${COMPLETION-CANDIDATES} (default: hybrid).")
+  Algorithm algorithm = Algorithm.HYBRID;
+
+  @Option(
+      names = "--at",
+      paramLabel = "N",
+      description = "Stop after call N; 0 shows the new heap (default: the last call).")
+  @Nullable Integer at;
+
+  @Option(names = "--step", description = "First print a line for each call.")
+  boolean step;
+
+  @Option(names = "--all", description = "List every block, not only the first 40.")
+  boolean all;
+
+  @Mixin WorkloadOptions workloads = new WorkloadOptions();
+
+  @Override
+  public Integer call() throws IOException {
+    Terminal terminal = new Terminal(requireNonNull(spec));
+    Trace trace = new Inputs(workloads, terminal::warn).read(argument);
+    int calls = at != null ? at : trace.calls();
+    if (calls < 0 || calls > trace.calls())
+      throw new BadInputException("--at must be from 0 to " + trace.calls() + ", not " + calls);
+    if (step && calls > MOST_STEPS)
+      throw new BadInputException(
+          "--step shows at most " + Text.count(MOST_STEPS) + " calls; stop sooner with --at");
+    long capacity =
+        workloads.heap != null
+            ? workloads.heap
+            : Math.min(2 * trace.peakRequested() + (32 << 10), Heap.MAX_CAPACITY);
+    WorkloadOptions.requireRoom(algorithm, capacity);
+
+    try (Heap heap = Heap.builder().algorithm(algorithm).capacity(capacity).build()) {
+      long[] blocks = new long[trace.slots()];
+      TextTable steps = new TextTable().add("call", "block", "free blocks", "free bytes", "map");
+      for (int call = 0; call < calls; call++) {
+        long old = blocks[trace.slot(call)];
+        long block = Replays.apply(heap, blocks, trace, call);
+        if (step) steps.add(line(heap, trace, call, old, block));
+      }
+      if (step) terminal.print(steps + "\n");
+      long failed = heap.stats().failed();
+      terminal.print(
+          "after call "
+              + calls
+              + " of "
+              + trace.calls()
+              + (failed > 0 ? "; requests not met: " + failed : "")
+              + "\n"
+              + heap.dump(all));
+    }
+    return Main.DONE;
+  }
+
+  private static List<String> line(Heap heap, Trace trace, int call, long old, long block) {
+    String size =
+        trace.size(call) == Trace.IMPOSSIBLE ? "2 GiB or more" : String.valueOf(trace.size(call));
+    String what =
+        switch (trace.kind(call)) {
+          case Trace.ALLOCATE -> "allocate " + size;
+          case Trace.REALLOCATE -> "resize " + old + " to " + size;
+          default -> "free " + old;
+        };
+    String result =
+        trace.kind(call) == Trace.FREE ? "" : block == 0 ? "refused" : String.valueOf(block);
+    HeapStats stats = heap.stats();
+    String map = heap.dump().lines().filter(text -> text.startsWith("[")).findFirst().orElseThrow();
+    return List.of(
+        (call + 1) + ": " + what,
+        result,
+        String.valueOf(stats.freeBlocks()),
+        String.valueOf(stats.free()),
+        map);
+  }
+}

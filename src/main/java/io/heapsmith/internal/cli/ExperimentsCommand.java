@@ -1,0 +1,100 @@
+package io.heapsmith.internal.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.heapsmith.Algorithm;
+import io.heapsmith.internal.cli.Converters.BackendName;
+import io.heapsmith.internal.measure.Entrant;
+import io.heapsmith.internal.measure.Experiment;
+import io.heapsmith.internal.measure.Lab;
+import io.heapsmith.internal.measure.Worker;
+import io.heapsmith.internal.report.ExperimentResults;
+import io.heapsmith.internal.report.Format;
+import io.heapsmith.internal.trace.Trace;
+import io.heapsmith.internal.trace.Workload;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "experiments",
+    description =
+        "Runs the classic allocator experiments on every algorithm that fits their heaps.",
+    footer = {"", "Example: heapsmith experiments small-blocks checkerboard --backend java"})
+final class ExperimentsCommand implements Callable<Integer> {
+  @Spec @Nullable CommandSpec spec;
+
+  @Parameters(paramLabel = "NAME", description = "Any of ${COMPLETION-CANDIDATES} (default: all).")
+  Set<Workload> names = new LinkedHashSet<>();
+
+  @Option(
+      names = "--algorithm",
+      split = ",",
+      paramLabel = "A",
+      description = "Any of ${COMPLETION-CANDIDATES} (default: all).")
+  Set<Algorithm> algorithms = new LinkedHashSet<>();
+
+  @Option(
+      names = "--backend",
+      paramLabel = "B",
+      description = "c (the default), java for the twins, or a binding.")
+  BackendName backend = BackendName.C;
+
+  @Mixin WorkloadOptions workloads = new WorkloadOptions();
+
+  @Option(names = "--format", paramLabel = "FORMAT", description = "table, json or csv.")
+  Format format = Format.TABLE;
+
+  @Override
+  public Integer call() throws IOException, Worker.FaultException {
+    if (names.isEmpty()) names.addAll(List.of(Workload.values()));
+    long largest =
+        names.stream()
+            .flatMap(workload -> heapsFor(workload).stream())
+            .max(Long::compare)
+            .orElseThrow();
+    for (Algorithm algorithm : algorithms.isEmpty() ? Set.of(Algorithm.COMPACT) : algorithms)
+      WorkloadOptions.requireRoom(algorithm, largest);
+    List<Entrant.BuiltIn> entrants =
+        (algorithms.isEmpty() ? Stream.of(Algorithm.values()) : algorithms.stream())
+            .map(backend::entrant)
+            .toList();
+
+    try (Terminal terminal = new Terminal(requireNonNull(spec));
+        Lab lab = new Lab()) {
+      terminal.expect(
+          entrants.size() * names.stream().mapToLong(workload -> heapsFor(workload).size()).sum());
+      List<Experiment.Result> results = new ArrayList<>();
+      for (Workload workload : names) {
+        for (long heap : heapsFor(workload)) {
+          Trace trace = workloads.generate(workload, heap);
+          for (Entrant.BuiltIn entrant : entrants) {
+            terminal.step(workload + ": " + entrant.name());
+            if (heap >= entrant.algorithm().smallestCapacity()) {
+              results.add(Experiment.run(lab, workload, trace, heap, entrant));
+            } else if (workloads.heap != null) {
+              terminal.warn(WorkloadOptions.tooSmall(entrant.algorithm(), heap));
+            }
+          }
+        }
+      }
+      terminal.print(format.print(new ExperimentResults(results, entrants.get(0).backendName())));
+      return Main.DONE;
+    }
+  }
+
+  private List<Long> heapsFor(Workload workload) {
+    return workloads.heap != null ? List.of(workloads.heap) : workload.heaps();
+  }
+}

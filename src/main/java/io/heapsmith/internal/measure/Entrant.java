@@ -1,0 +1,46 @@
+package io.heapsmith.internal.measure;
+
+import io.heapsmith.Algorithm;
+import io.heapsmith.Backend;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** An allocator, and the way that it is called. */
+public sealed interface Entrant {
+  /** The backend of a replay loop that runs wholly in C. */
+  String C = "c";
+
+  String name();
+
+  default String backendName() {
+    return C;
+  }
+
+  /** One of ours: in C, or with a backend from Java. */
+  record BuiltIn(Algorithm algorithm, @Nullable Backend backend) implements Entrant {
+    @Override
+    public String name() {
+      return algorithm.toString();
+    }
+
+    @Override
+    public String backendName() {
+      return backend == null ? C : backend.name().toLowerCase(Locale.ROOT);
+    }
+  }
+
+  /** A shared library with the plug-in functions. */
+  record PlugIn(String name, Path library) implements Entrant {}
+
+  /** A replacement for the C library's malloc, or with no library that malloc itself. */
+  record Peer(String name, @Nullable String library, String debianPackage) implements Entrant {
+    public static final List<Peer> ALL =
+        List.of(
+            new Peer("glibc", null, "libc6"),
+            new Peer("mimalloc", "libmimalloc.so.2", "libmimalloc2.0"),
+            new Peer("jemalloc", "libjemalloc.so.2", "libjemalloc2"),
+            new Peer("tcmalloc", "libtcmalloc_minimal.so.4", "libtcmalloc-minimal4"));
+  }
+}

@@ -1,0 +1,171 @@
+package io.heapsmith.internal.measure;
+
+import io.heapsmith.Heap;
+import io.heapsmith.internal.binding.Pages;
+import io.heapsmith.internal.trace.Trace;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** The passes of native/lab/replay.h, with the same replies, on a {@link Heap}. */
+final class HeapReplay {
+  private static final long ROUND_NS = 8_000_000;
+  private static final int SPLIT_PASSES = 7;
+  private static final int MET = 0;
+  private static final int REFUSED = 1;
+  private static final int FREED = 2;
+
+  // The JIT compiler needs the first; a later trace only sends it down a few new paths.
+  private static final long FIRST_WARM_UP_NS = 250_000_000;
+  private static final long LATER_WARM_UP_NS = 30_000_000;
+  private static long warmUpNs = FIRST_WARM_UP_NS;
+
+  // Short stretches get the loop compiled as a method, not only on the stack.
+  private static final int STRETCH = 4096;
+
+  private final Heap.Builder heaps;
+  private final Pages pages;
+  private final TraceFile trace;
+  private final long[] blocks;
+  private Heap heap;
+
+  HeapReplay(Heap.Builder heaps, int capacity, TraceFile trace) {
+    this.pages = Pages.map(capacity);
+    this.heaps = heaps.over(pages.bytes());
+    this.trace = trace;
+    this.blocks = new long[trace.slots()];
+    this.heap = heaps.build();
+  }
+
+  long[] verify() {
+    int[] sizes = new int[trace.slots()];
+    long failed = 0;
+    long misaligned = 0;
+    long live = 0;
+    long peak = 0;
+    for (int call = 0; call < trace.count(); call++) {
+      int slot = trace.slot(call);
+      int size = trace.size(call);
+      expectIntact(slot, sizes[slot]);
+      long block = apply(call);
+      if (block == 0 && trace.kind(call) != Trace.FREE) {
+        failed++;
+        continue;
+      }
+      expectIntact(slot, Math.min(size, sizes[slot]));
+      if (block % (size > 8 ? 16 : 8) != 0) misaligned++;
+      BlockPattern.fill(pages.bytes(), (int) block, size, slot);
+      live += (long) size - sizes[slot];
+      sizes[slot] = size;
+      peak = Math.max(peak, live);
+    }
+    for (int slot = 0; slot < sizes.length; slot++) expectIntact(slot, sizes[slot]);
+    // A heap gives no pages back, so what is resident at the end is the peak.
+    long resident = pages.resident();
+    heap.check();
+    warmUp();
+    return new long[] {failed, peak, resident, misaligned};
+  }
+
+  private void expectIntact(int slot, int size) {
+    if (!BlockPattern.isFilled(pages.bytes(), (int) blocks[slot], size, slot)) {
+      throw new IllegalStateException("let a live block's bytes change");
+    }
+  }
+
+  private void warmUp() {
+    passesFor(warmUpNs);
+    warmUpNs = LATER_WARM_UP_NS;
+  }
+
+  long[] time() {
+    return passesFor(ROUND_NS);
+  }
+
+  private long[] passesFor(long nanoseconds) {
+    long best = Long.MAX_VALUE;
+    long failed = 0;
+    long deadline = System.nanoTime() + nanoseconds;
+    // A pass that is long beside the round has no need of another to warm the caches.
+    for (int passes = 0;
+        passes < (best < 2 * ROUND_NS ? 2 : 1) || System.nanoTime() < deadline;
+        passes++) {
+      freeEverything();
+      failed = 0;
+      long start = System.nanoTime();
+      for (int from = 0; from < trace.count(); from += STRETCH)
+        failed += replay(from, Math.min(from + STRETCH, trace.count()));
+      best = Math.min(best, System.nanoTime() - start);
+    }
+    return new long[] {best, failed};
+  }
+
+  long[] split() {
+    warmUp();
+    byte[] outcomes = new byte[trace.count()];
+    long[] reply = new long[2 * (FREED + 1)];
+    startAnew();
+    for (int call = 0; call < outcomes.length; call++) {
+      boolean met = apply(call) != 0;
+      outcomes[call] = (byte) (trace.kind(call) == Trace.FREE ? FREED : met ? MET : REFUSED);
+      reply[2 * outcomes[call] + 1]++;
+    }
+    List<long[]> passes =
+        Stream.generate(() -> timeStretches(outcomes)).limit(SPLIT_PASSES).toList();
+    for (int outcome : new int[] {MET, REFUSED, FREED}) {
+      reply[2 * outcome] =
+          passes.stream().mapToLong(pass -> pass[outcome]).sorted().toArray()[SPLIT_PASSES / 2];
+    }
+    return reply;
+  }
+
+  private long[] timeStretches(byte[] outcomes) {
+    long[] elapsed = new long[FREED + 1];
+    startAnew();
+    for (int from = 0, to = 0; from < outcomes.length; from = to) {
+      while (to < outcomes.length && outcomes[to] == outcomes[from]) to++;
+      long before = System.nanoTime();
+      long start = System.nanoTime();
+      replay(from, to);
+      elapsed[outcomes[from]] += System.nanoTime() - start - (start - before);
+    }
+    return elapsed;
+  }
+
+  long[] drop() {
+    heap.close();
+    pages.releaseAll();
+    return new long[0];
+  }
+
+  private void startAnew() {
+    Arrays.fill(blocks, 0);
+    heap = heaps.build();
+  }
+
+  private void freeEverything() {
+    long[] oldestFirst = IntStream.of(trace.slotsByAge()).mapToLong(slot -> blocks[slot]).toArray();
+    heap.freeAll(oldestFirst, oldestFirst.length);
+    Arrays.fill(blocks, 0);
+  }
+
+  private long replay(int from, int to) {
+    ByteBuffer bytes = pages.bytes();
+    long failed = 0;
+    for (int call = from; call < to; call++) {
+      long block = apply(call);
+      if (block != 0) {
+        bytes.put((int) block, (byte) 1);
+      } else if (trace.kind(call) != Trace.FREE) {
+        failed++;
+      }
+    }
+    return failed;
+  }
+
+  private long apply(int call) {
+    return Replays.apply(heap, blocks, trace.kind(call), trace.slot(call), trace.size(call));
+  }
+}

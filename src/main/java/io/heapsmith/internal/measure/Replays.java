@@ -1,0 +1,25 @@
+package io.heapsmith.internal.measure;
+
+import io.heapsmith.Heap;
+import io.heapsmith.internal.trace.Trace;
+
+/** Makes a trace's calls on a {@link Heap}. */
+public final class Replays {
+  private Replays() {}
+
+  /** Makes one call. Returns the block that it gave, or 0 for a free or a refusal. */
+  public static long apply(Heap heap, long[] blocks, Trace trace, int call) {
+    return apply(heap, blocks, trace.kind(call), trace.slot(call), trace.size(call));
+  }
+
+  static long apply(Heap heap, long[] blocks, int kind, int slot, int size) {
+    if (kind == Trace.FREE) {
+      heap.free(blocks[slot]);
+      blocks[slot] = 0;
+      return 0;
+    }
+    long block = kind == Trace.ALLOCATE ? heap.allocate(size) : heap.reallocate(blocks[slot], size);
+    if (block != 0) blocks[slot] = block;
+    return block;
+  }
+}

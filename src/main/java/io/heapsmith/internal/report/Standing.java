@@ -1,0 +1,75 @@
+package io.heapsmith.internal.report;
+
+import io.heapsmith.internal.measure.Entrant;
+import io.heapsmith.internal.measure.Measurement;
+import io.heapsmith.internal.measure.Measurement.Status;
+import io.heapsmith.internal.measure.Timing;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One entrant over all workloads: the geometric mean of its times, and the mean of its
+ * utilisations.
+ *
+ * @param status the worst of its runs'
+ * @param timing null unless every run finished
+ * @param complete whether it ran on every workload
+ */
+record Standing(
+    Entrant entrant, Status status, @Nullable Timing timing, double utilisation, boolean complete) {
+  /** The ranked come first, fastest first. */
+  static List<Standing> of(List<Measurement> measurements) {
+    long workloads = measurements.stream().map(Measurement::job).distinct().count();
+    Map<Entrant, List<Measurement>> runs =
+        measurements.stream()
+            .collect(
+                Collectors.groupingBy(
+                    Measurement::entrant, LinkedHashMap::new, Collectors.toList()));
+    return runs.values().stream()
+        .map(own -> of(own, own.size() >= workloads))
+        .sorted(
+            Comparator.comparing((Standing standing) -> !standing.isRanked())
+                .thenComparing(Standing::nanoseconds))
+        .toList();
+  }
+
+  private static Standing of(List<Measurement> runs, boolean complete) {
+    Status status = Collections.max(runs.stream().map(Measurement::status).toList());
+    List<Timing> timings = runs.stream().map(Measurement::timing).filter(Objects::nonNull).toList();
+    if (timings.size() < runs.size())
+      return new Standing(runs.get(0).entrant(), status, null, Double.NaN, complete);
+    Timing mean =
+        new Timing(geometricMean(timings, Timing::nanoseconds), mean(timings, Timing::spread));
+    return new Standing(
+        runs.get(0).entrant(), status, mean, mean(runs, Measurement::utilisation), complete);
+  }
+
+  private static <T> double mean(List<T> items, ToDoubleFunction<T> value) {
+    return items.stream().mapToDouble(value).average().orElse(Double.NaN);
+  }
+
+  static <T> double geometricMean(List<T> items, ToDoubleFunction<T> value) {
+    return Math.exp(mean(items, item -> Math.log(value.applyAsDouble(item))));
+  }
+
+  /** A refusal is cheap, and would flatter an allocator; so would leaving out a workload. */
+  boolean isRanked() {
+    return status == Status.OK && complete;
+  }
+
+  double nanoseconds() {
+    return timing != null ? timing.nanoseconds() : Double.NaN;
+  }
+
+  String label() {
+    return entrant.name()
+        + (entrant.backendName().equals(Entrant.C) ? "" : " (" + entrant.backendName() + ")");
+  }
+}
