@@ -245,20 +245,30 @@ public final class Heap implements AutoCloseable {
 
   /** Empties the algorithm's caches, and gives the pages inside free blocks back to the system. */
   public void trim() {
+    releaseFreePages();
+  }
+
+  /** Returns the bytes given back, which only an allocation can touch again. */
+  long releaseFreePages() {
     call(
         heap -> {
           heap.emptyCaches();
           return true;
         });
     Pages region = pages();
-    if (!region.isMapped()) return;
-    int pageSize = Pages.pageSize();
-    // A free block keeps its links and sizes within a granule of its ends.
+    if (!region.isMapped()) return 0;
+    long page = Pages.pageSize();
+    long[] released = {0};
     walk(
         (offset, size, used) -> {
-          if (!used && size > pageSize)
-            region.release(offset + (long) GRANULE, size - 2L * GRANULE);
+          // A free block keeps its links and sizes within a granule of its ends.
+          long from = (offset + GRANULE + page - 1) & -page;
+          long to = ((long) offset + size - GRANULE) & -page;
+          if (used || to <= from) return;
+          region.release(from, to - from);
+          released[0] += to - from;
         });
+    return released[0];
   }
 
   public Algorithm algorithm() {

@@ -1,18 +1,18 @@
 package io.heapsmith.internal.measure;
 
+import java.util.Collections;
 import java.util.List;
 
 /**
  * The time of one call, over several rounds.
  *
- * @param nanoseconds the median round's
- * @param spread the median distance of a round from that, as a share of it
+ * @param nanoseconds the quickest round's, since noise only ever adds time
+ * @param spread how much longer the median round took, as a share
  */
 public record Timing(double nanoseconds, double spread) {
   static Timing of(List<Double> rounds) {
-    double median = median(rounds);
-    return new Timing(
-        median, median(rounds.stream().map(round -> Math.abs(round - median)).toList()) / median);
+    double quickest = Collections.min(rounds);
+    return new Timing(quickest, median(rounds) / quickest - 1);
   }
 
   private static double median(List<Double> values) {

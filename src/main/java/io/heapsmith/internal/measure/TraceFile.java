@@ -41,6 +41,7 @@ record TraceFile(int[] calls, int[] slotsByAge) {
     }
   }
 
+  @SuppressWarnings("ByteBufferBackingArray") // it is from allocate()
   private static void put(int word, ByteBuffer words, OutputStream out) throws IOException {
     if (!words.putInt(word).hasRemaining()) out.write(words.clear().array());
   }

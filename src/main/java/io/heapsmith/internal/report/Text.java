@@ -36,7 +36,7 @@ public final class Text {
         Locale.ROOT,
         "%.1f %6s",
         timing.nanoseconds(),
-        "+-" + Math.round(100 * timing.spread()) + "%");
+        "+" + Math.round(100 * timing.spread()) + "%");
   }
 
   /** A file's name may hold characters that a terminal would obey. */
