@@ -3,7 +3,7 @@
 string(REPLACE "_" "-" architecture "${CMAKE_SYSTEM_PROCESSOR}")
 string(TOLOWER "${CMAKE_SYSTEM_NAME}-${architecture}" platform)
 
-add_library(jar_library MODULE $<TARGET_OBJECTS:objects>)
+add_library(jar_library MODULE src/jni.c $<TARGET_OBJECTS:objects>)
 set_target_properties(jar_library PROPERTIES OUTPUT_NAME heapsmith)
 
 add_executable(heapsmith-runner lab/runner.c lab/channel.c lab/verify.c lab/timing.c

@@ -1,7 +1,9 @@
 package io.heapsmith;
 
 import io.heapsmith.internal.binding.CApi;
+import io.heapsmith.internal.binding.FfmEngine;
 import io.heapsmith.internal.binding.JnaEngine;
+import io.heapsmith.internal.binding.JniEngine;
 import io.heapsmith.internal.binding.Pages;
 import io.heapsmith.internal.engine.Engine;
 import io.heapsmith.internal.twin.Twins;
@@ -16,7 +18,12 @@ final class Engines {
 
   /** Why a backend cannot be used; null if it can. */
   static @Nullable String problemWith(Backend backend) {
-    return backend == Backend.JAVA ? null : CApi.problem();
+    return switch (backend) {
+      case JNA -> CApi.problem();
+      case JNI -> JniEngine.problem();
+      case FFM -> FfmEngine.problem();
+      case JAVA -> null;
+    };
   }
 
   /** The backend that was asked for, or with none the default. */
@@ -37,6 +44,8 @@ final class Engines {
     int number = algorithm.ordinal();
     return switch (backend) {
       case JNA -> new JnaEngine(number, pages);
+      case JNI -> new JniEngine(number, pages);
+      case FFM -> new FfmEngine(number, pages);
       case JAVA -> Twins.over(number, pages.bytes());
     };
   }

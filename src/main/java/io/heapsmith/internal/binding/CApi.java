@@ -1,7 +1,6 @@
 package io.heapsmith.internal.binding;
 
 import com.sun.jna.Native;
-import com.sun.jna.NativeLibrary;
 import com.sun.jna.Pointer;
 import java.nio.ByteBuffer;
 import java.util.stream.Collectors;
@@ -9,10 +8,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * {@code heapsmith.h} through JNA. Direct mapping with primitives is three times as quick as an
- * interface, so pointers are longs and C's {@code bool} is a byte.
+ * interface, so pointers are longs and C's {@code bool} is a byte. Call these only while a {@link
+ * Binding} is held, as every {@link Pages} with an address does.
  */
 public final class CApi {
-  private static @Nullable NativeLibrary library;
   private static final @Nullable String PROBLEM = load();
 
   private CApi() {}
@@ -23,8 +22,8 @@ public final class CApi {
     if (folder != null) System.getProperties().putIfAbsent("jna.tmpdir", folder);
     try {
       if (Native.POINTER_SIZE != Long.BYTES) return "the native library needs a 64-bit JVM";
-      NativeFiles.loadLibrary(path -> library = NativeLibrary.getInstance(path));
-      Native.register(CApi.class, library);
+      Binding.acquire();
+      Binding.release();
       return null;
     } catch (LinkageError | RuntimeException e) {
       String reason =

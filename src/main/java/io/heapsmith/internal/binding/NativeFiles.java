@@ -7,7 +7,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.function.Consumer;
+import java.util.function.Function;
 
 /** The native files that travel in the jar. */
 public final class NativeFiles {
@@ -46,17 +46,14 @@ public final class NativeFiles {
    * Hands the library's path to a loader. Each load gets a copy with a name of its own, so JVMs and
    * class loaders never meet; the library has no global state.
    */
-  static void loadLibrary(Consumer<String> loader) {
+  static <T> T loadLibrary(Function<String, T> loader) {
     String named = System.getProperty(LIBRARY_PROPERTY);
-    if (named != null) {
-      loader.accept(Path.of(named).toAbsolutePath().toString());
-      return;
-    }
+    if (named != null) return loader.apply(Path.of(named).toAbsolutePath().toString());
     try {
       Path copy = Files.createTempFile(folder(), "libheapsmith-", ".so");
       try {
         extract("libheapsmith.so", copy);
-        loader.accept(copy.toString());
+        return loader.apply(copy.toString());
       } finally {
         Files.deleteIfExists(copy);
       }

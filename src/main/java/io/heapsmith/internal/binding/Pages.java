@@ -15,6 +15,7 @@ import java.util.Objects;
 public final class Pages {
   private static final Cleaner CLEANER = Cleaner.create();
   private static final int ALIGNMENT = 4096;
+  private static final int PAGE_SIZE = readPageSize();
 
   private final ByteBuffer bytes;
   private final long address;
@@ -38,22 +39,43 @@ public final class Pages {
       return new Pages(
           padded.slice(-padded.alignmentOffset(0, ALIGNMENT) & (ALIGNMENT - 1), size), 0, false);
     }
+    Binding.acquire();
     long address = CApi.heapsmith_pages_map(size);
-    if (address == 0) throw new OutOfMemoryError("the system refused to map " + size + " bytes");
+    if (address == 0) {
+      Binding.release();
+      throw new OutOfMemoryError("the system refused to map " + size + " bytes");
+    }
     ByteBuffer bytes = new Pointer(address).getByteBuffer(0, size);
-    CLEANER.register(bytes, () -> CApi.heapsmith_pages_unmap(address, size));
+    CLEANER.register(
+        bytes,
+        () -> {
+          CApi.heapsmith_pages_unmap(address, size);
+          Binding.release();
+        });
     return new Pages(bytes, address, true);
   }
 
   /** The remaining bytes of a caller's buffer, which are never released. */
   public static Pages over(ByteBuffer buffer) {
     ByteBuffer bytes = buffer.slice();
-    return new Pages(
-        bytes, bytes.isDirect() && CApi.problem() == null ? CApi.addressOf(bytes) : 0, false);
+    if (!bytes.isDirect() || CApi.problem() != null) return new Pages(bytes, 0, false);
+    Binding.acquire();
+    CLEANER.register(bytes, Binding::release);
+    return new Pages(bytes, CApi.addressOf(bytes), false);
+  }
+
+  private static int readPageSize() {
+    if (CApi.problem() != null) return ALIGNMENT;
+    Binding.acquire();
+    try {
+      return (int) CApi.heapsmith_page_size();
+    } finally {
+      Binding.release();
+    }
   }
 
   public static int pageSize() {
-    return CApi.problem() == null ? (int) CApi.heapsmith_page_size() : ALIGNMENT;
+    return PAGE_SIZE;
   }
 
   /** Little-endian, and shared: use only its absolute calls. */

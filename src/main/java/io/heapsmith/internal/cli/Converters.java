@@ -78,7 +78,9 @@ final class Converters {
   enum BackendName {
     C,
     JAVA,
-    JNA;
+    JNA,
+    JNI,
+    FFM;
 
     Entrant.BuiltIn entrant(Algorithm algorithm) {
       if (this == C) return new Entrant.BuiltIn(algorithm, null);
