@@ -1,4 +1,7 @@
-/** Off-heap memory. Start at {@link io.heapsmith.Heap}. */
+/**
+ * Off-heap memory. {@link io.heapsmith.Allocator} is thread-safe and grows; {@link
+ * io.heapsmith.Heap} is one fixed region.
+ */
 @NullMarked
 package io.heapsmith;
 

@@ -33,7 +33,7 @@ class LayersTest {
 
   @Test
   void theLibraryNeedsOnlyJna() {
-    String[] library = {"io.heapsmith", "..engine", "..twin", "..binding"};
+    String[] library = {"io.heapsmith", "..engine", "..twin", "..binding", "..rep"};
     String[] allowed =
         Stream.concat(Stream.of(library), Stream.of("java..", "org.jspecify..", "com.sun.jna.."))
             .toArray(String[]::new);
