@@ -13,9 +13,16 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <netty.version>4.2.21.Final</netty.version>
+    <arrow.version>19.0.0</arrow.version>
+    <benchmarks.release>17</benchmarks.release>
+    <benchmarks.exclude>**/ArenaSlots.java</benchmarks.exclude>
     <skipTests>false</skipTests>
+    <!-- Arrow needs java.nio opened. -->
+    <argLine>--enable-native-access=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED</argLine>
     <!-- What CMake builds; the quick profile leaves out the C tests. -->
     <native.target>all</native.target>
+    <native.skipTests>${skipTests}</native.skipTests>
     <native.werror>OFF</native.werror>
     <native.build>${project.build.directory}/native</native.build>
     <native.resources>${project.build.directory}/native-resources</native.resources>
@@ -54,7 +61,41 @@
       <optional>true</optional>
     </dependency>
 
+    <!-- The adapters; whoever uses one has its library already. -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-buffer</artifactId>
+      <version>${netty.version}</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.arrow</groupId>
+      <artifactId>arrow-memory-core</artifactId>
+      <version>${arrow.version}</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+    </dependency>
+
     <!-- Tests -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport</artifactId>
+      <version>${netty.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.arrow</groupId>
+      <artifactId>arrow-vector</artifactId>
+      <version>${arrow.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.arrow</groupId>
+      <artifactId>arrow-memory-unsafe</artifactId>
+      <version>${arrow.version}</version>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter</artifactId>
@@ -127,7 +168,7 @@
             <goals><goal>test</goal></goals>
             <configuration>
               <buildDirectory>${native.build}</buildDirectory>
-              <ctestSkip>${skipTests}</ctestSkip>
+              <ctestSkip>${native.skipTests}</ctestSkip>
               <options><option>--output-on-failure</option></options>
             </configuration>
           </execution>
@@ -144,17 +185,11 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
-        <configuration>
-          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
-        </configuration>
       </plugin>
       <plugin>
         <!-- Tests named *IT run the packaged jars and the launcher. -->
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.4</version>
-        <configuration>
-          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
-        </configuration>
         <executions>
           <execution>
             <goals><goal>integration-test</goal><goal>verify</goal></goals>
@@ -171,9 +206,32 @@
             </manifest>
             <manifestEntries>
               <Automatic-Module-Name>io.heapsmith</Automatic-Module-Name>
+              <Multi-Release>true</Multi-Release>
             </manifestEntries>
           </archive>
         </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.3.1</version>
+        <configuration><excludeResources>true</excludeResources></configuration>
+        <executions>
+          <execution><goals><goal>jar-no-fork</goal></goals></execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.11.2</version>
+        <configuration>
+          <sourcepath>src/main/java</sourcepath>
+          <excludePackageNames>io.heapsmith.internal.*</excludePackageNames>
+          <doclint>all,-missing</doclint>
+          <quiet>true</quiet>
+          <legacyMode>true</legacyMode>
+        </configuration>
+        <executions>
+          <execution><goals><goal>jar</goal></goals></execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
@@ -183,6 +241,7 @@
             <phase>package</phase>
             <goals><goal>shade</goal></goals>
             <configuration>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
               <outputFile>${project.build.directory}/heapsmith-cli.jar</outputFile>
               <filters>
                 <filter>
@@ -232,12 +291,170 @@
 
   <profiles>
     <profile>
+      <!-- The java.lang.foreign adapter, which only a JDK 22 or later can compile. -->
+      <id>java22</id>
+      <activation><jdk>[22,)</jdk></activation>
+      <properties>
+        <benchmarks.release>22</benchmarks.release>
+        <benchmarks.exclude>none</benchmarks.exclude>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>compile-java22</id>
+                <goals><goal>compile</goal></goals>
+                <configuration>
+                  <release>22</release>
+                  <compileSourceRoots><root>${project.basedir}/src/main/java22</root></compileSourceRoots>
+                  <multiReleaseOutput>true</multiReleaseOutput>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- Also cross-compiles for aarch64, tests that under qemu-user, and puts it in the jar. -->
+      <id>aarch64</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.googlecode.cmake-maven-project</groupId>
+            <artifactId>cmake-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>configure-aarch64</id>
+                <phase>generate-resources</phase>
+                <goals><goal>generate</goal></goals>
+                <configuration>
+                  <sourcePath>${project.basedir}/native</sourcePath>
+                  <targetPath>${native.build}-aarch64</targetPath>
+                  <generator>Unix Makefiles</generator>
+                  <options>
+                    <option>-DCMAKE_TOOLCHAIN_FILE=${project.basedir}/cmake/aarch64.cmake</option>
+                    <option>-DHEAPSMITH_JAR_DIR=${native.resources}</option>
+                    <option>-DHEAPSMITH_WERROR=${native.werror}</option>
+                    <option>-DCMAKE_RULE_MESSAGES=OFF</option>
+                  </options>
+                </configuration>
+              </execution>
+              <execution>
+                <id>build-aarch64</id>
+                <phase>generate-resources</phase>
+                <goals><goal>compile</goal></goals>
+                <configuration>
+                  <projectDirectory>${native.build}-aarch64</projectDirectory>
+                  <target>${native.target}</target>
+                  <environmentVariables>
+                    <CMAKE_BUILD_PARALLEL_LEVEL>4</CMAKE_BUILD_PARALLEL_LEVEL>
+                  </environmentVariables>
+                </configuration>
+              </execution>
+              <execution>
+                <id>test-aarch64</id>
+                <phase>test</phase>
+                <goals><goal>test</goal></goals>
+                <configuration>
+                  <buildDirectory>${native.build}-aarch64</buildDirectory>
+                  <ctestSkip>${native.skipTests}</ctestSkip>
+                  <options><option>--output-on-failure</option></options>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- JMH and the peers; benchmarks/run builds with this. -->
+      <id>benchmarks</id>
+      <properties>
+        <lwjgl.version>3.4.3</lwjgl.version>
+        <lwjgl.natives>natives-linux</lwjgl.natives>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.openjdk.jmh</groupId>
+          <artifactId>jmh-generator-annprocess</artifactId>
+          <version>1.37</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.lwjgl</groupId>
+          <artifactId>lwjgl</artifactId>
+          <version>${lwjgl.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.lwjgl</groupId>
+          <artifactId>lwjgl</artifactId>
+          <version>${lwjgl.version}</version>
+          <classifier>${lwjgl.natives}</classifier>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.lwjgl</groupId>
+          <artifactId>lwjgl-jemalloc</artifactId>
+          <version>${lwjgl.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.lwjgl</groupId>
+          <artifactId>lwjgl-jemalloc</artifactId>
+          <version>${lwjgl.version}</version>
+          <classifier>${lwjgl.natives}</classifier>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>compile-benchmarks</id>
+                <goals><goal>testCompile</goal></goals>
+                <configuration>
+                  <skip>false</skip>
+                  <release>${benchmarks.release}</release>
+                  <compileSourceRoots><root>${project.basedir}/benchmarks/src/main/java</root></compileSourceRoots>
+                  <testExcludes><exclude>${benchmarks.exclude}</exclude></testExcludes>
+                  <outputDirectory>${project.build.directory}/benchmarks/classes</outputDirectory>
+                  <generatedTestSourcesDirectory>${project.build.directory}/benchmarks/generated</generatedTestSourcesDirectory>
+                  <proc>full</proc>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.8.1</version>
+            <executions>
+              <execution>
+                <phase>process-test-classes</phase>
+                <goals><goal>build-classpath</goal></goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/benchmarks/class-path</outputFile>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <!-- Only what the command line needs; the launcher builds with this. -->
       <id>quick</id>
       <properties>
         <native.target>product</native.target>
         <skipTests>true</skipTests>
         <maven.test.skip>true</maven.test.skip>
+        <maven.source.skip>true</maven.source.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
       </properties>
     </profile>
     <profile>
@@ -246,7 +463,7 @@
       <properties>
         <native.werror>ON</native.werror>
         <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
-        <nullaway>-XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=false</nullaway>
+        <nullaway>-XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=false -XepOpt:NullAway:CustomInitializerAnnotations=org.openjdk.jmh.annotations.Setup -XepOpt:NullAway:ExcludedFieldAnnotations=org.openjdk.jmh.annotations.Param</nullaway>
       </properties>
       <build>
         <plugins>
@@ -264,7 +481,7 @@
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>
               <compilerArgs>
-                <arg>-Xlint:all,-processing</arg>
+                <arg>-Xlint:all,-processing,-classfile</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR ${nullaway}</arg>
@@ -287,7 +504,7 @@
                 <id>default-testCompile</id>
                 <configuration>
                   <compilerArgs combine.self="override">
-                    <arg>-Xlint:all,-processing,-try</arg>
+                    <arg>-Xlint:all,-processing,-classfile,-try</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
                     <arg>-Xplugin:ErrorProne -Xep:NullAway:OFF ${nullaway}</arg>
