@@ -21,7 +21,12 @@ import picocli.CommandLine.Command;
 @Command(
     name = "heapsmith",
     description = "Measures, shows and tests memory allocators.",
-    subcommands = {CompareCommand.class, ExperimentsCommand.class, DumpCommand.class},
+    subcommands = {
+      CompareCommand.class,
+      ExperimentsCommand.class,
+      DumpCommand.class,
+      OverheadCommand.class
+    },
     scope = CommandLine.ScopeType.INHERIT,
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,

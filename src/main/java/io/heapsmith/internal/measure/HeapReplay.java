@@ -6,12 +6,10 @@ import io.heapsmith.internal.trace.Trace;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The passes of native/lab/replay.h, with the same replies, on a {@link Heap}. */
-final class HeapReplay {
-  private static final long ROUND_NS = 8_000_000;
+final class HeapReplay extends TimedReplay {
   private static final int SPLIT_PASSES = 7;
   private static final int MET = 0;
   private static final int REFUSED = 1;
@@ -22,19 +20,17 @@ final class HeapReplay {
   private static final long LATER_WARM_UP_NS = 30_000_000;
   private static long warmUpNs = FIRST_WARM_UP_NS;
 
-  // Short stretches get the loop compiled as a method, not only on the stack.
-  private static final int STRETCH = 4096;
-
   private final Heap.Builder heaps;
   private final Pages pages;
-  private final TraceFile trace;
+
   private final long[] blocks;
   private Heap heap;
 
   HeapReplay(Heap.Builder heaps, int capacity, TraceFile trace) {
+    super(trace);
     this.pages = Pages.map(capacity);
     this.heaps = heaps.over(pages.bytes());
-    this.trace = trace;
+
     this.blocks = new long[trace.slots()];
     this.heap = heaps.build();
   }
@@ -80,28 +76,6 @@ final class HeapReplay {
     warmUpNs = LATER_WARM_UP_NS;
   }
 
-  long[] time() {
-    return passesFor(ROUND_NS);
-  }
-
-  private long[] passesFor(long nanoseconds) {
-    long best = Long.MAX_VALUE;
-    long failed = 0;
-    long deadline = System.nanoTime() + nanoseconds;
-    // A pass that is long beside the round has no need of another to warm the caches.
-    for (int passes = 0;
-        passes < (best < 2 * ROUND_NS ? 2 : 1) || System.nanoTime() < deadline;
-        passes++) {
-      freeEverything();
-      failed = 0;
-      long start = System.nanoTime();
-      for (int from = 0; from < trace.count(); from += STRETCH)
-        failed += replay(from, Math.min(from + STRETCH, trace.count()));
-      best = Math.min(best, System.nanoTime() - start);
-    }
-    return new long[] {best, failed};
-  }
-
   long[] split() {
     warmUp();
     byte[] outcomes = new byte[trace.count()];
@@ -145,13 +119,13 @@ final class HeapReplay {
     heap = heaps.build();
   }
 
-  private void freeEverything() {
-    long[] oldestFirst = IntStream.of(trace.slotsByAge()).mapToLong(slot -> blocks[slot]).toArray();
-    heap.freeAll(oldestFirst, oldestFirst.length);
-    Arrays.fill(blocks, 0);
+  @Override
+  void freeEverything() {
+    Replays.freeAll(heap, blocks, trace);
   }
 
-  private long replay(int from, int to) {
+  @Override
+  long replay(int from, int to) {
     ByteBuffer bytes = pages.bytes();
     long failed = 0;
     for (int call = from; call < to; call++) {

@@ -2,6 +2,8 @@ package io.heapsmith.internal.measure;
 
 import io.heapsmith.Heap;
 import io.heapsmith.internal.trace.Trace;
+import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /** Makes a trace's calls on a {@link Heap}. */
 public final class Replays {
@@ -10,6 +12,12 @@ public final class Replays {
   /** Makes one call. Returns the block that it gave, or 0 for a free or a refusal. */
   public static long apply(Heap heap, long[] blocks, Trace trace, int call) {
     return apply(heap, blocks, trace.kind(call), trace.slot(call), trace.size(call));
+  }
+
+  static void freeAll(Heap heap, long[] blocks, TraceFile trace) {
+    long[] oldestFirst = IntStream.of(trace.slotsByAge()).mapToLong(slot -> blocks[slot]).toArray();
+    heap.freeAll(oldestFirst, oldestFirst.length);
+    Arrays.fill(blocks, 0);
   }
 
   static long apply(Heap heap, long[] blocks, int kind, int slot, int size) {
