@@ -49,12 +49,19 @@ foreach(algorithm ${ALGORITHMS})
   set_target_properties(heapsmith-${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${HEAPSMITH_PLUGIN_DIR}")
 endforeach()
 
+include(HeapsmithInstall)
+
 if(HEAPSMITH_JAR_DIR)
   include(HeapsmithJar)
 endif()
 if(HEAPSMITH_TESTS)
   enable_testing()
   add_subdirectory(test)
+  if(NOT CMAKE_CROSSCOMPILING)
+    add_test(NAME install COMMAND "${CMAKE_COMMAND}" "-DBUILD=${CMAKE_BINARY_DIR}"
+             "-DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}" "-DLIBDIR=${CMAKE_INSTALL_LIBDIR}"
+             "-DCC=${CMAKE_C_COMPILER}" -P "${CMAKE_CURRENT_SOURCE_DIR}/../cmake/InstallTest.cmake")
+  endif()
   add_executable(call_costs ../benchmarks/native/call_costs.c)
   target_link_libraries(call_costs PRIVATE heapsmith_static)
 endif()
