@@ -1,15 +1,15 @@
 package io.heapsmith.internal.rep;
 
-import java.io.Closeable;
-import java.nio.file.Files;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import java.io.Closeable;
+import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a {@code .rep} trace: a header of weight, ids, calls and peak requested bytes, then a line

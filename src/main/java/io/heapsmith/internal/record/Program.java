@@ -1,0 +1,85 @@
+package io.heapsmith.internal.record;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import io.heapsmith.internal.binding.NativeFiles;
+import io.heapsmith.internal.trace.BadInputException;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The command to record. */
+final class Program {
+  private static final String PRELOAD = "LD_PRELOAD";
+  private static final char UNDECODABLE = '\uFFFD';
+
+  private final List<String> words;
+
+  Program(List<String> words) {
+    this.words = List.copyOf(words);
+  }
+
+  String name() {
+    return words.get(0);
+  }
+
+  /** Starts it on this process's own streams. The recorder goes before any other preload. */
+  Process start(Path recorder) throws IOException {
+    ProcessBuilder builder = new ProcessBuilder(words).inheritIO();
+    if (words.stream().anyMatch(word -> word.indexOf(UNDECODABLE) >= 0)) {
+      builder.command("/bin/sh", writeScript(recorder).toString(), recorder.toString());
+    } else {
+      builder.environment().merge(PRELOAD, recorder.toString(), (old, own) -> own + ":" + old);
+    }
+    try {
+      return builder.start();
+    } catch (IOException e) {
+      // The system's words end the message, as "error=2, WORDS" or as "error: 2 (WORDS)".
+      String cause = String.valueOf(e.getMessage()).replaceFirst("(?s).*\\d,? \\(?([^)]*).*", "$1");
+      throw new BadInputException("cannot run " + name() + ": " + cause, e);
+    }
+  }
+
+  /**
+   * Java garbles an argument that is not text in the locale's encoding, such as any accented letter
+   * under {@code LANG=C}. The kernel still has the bytes, and a script can pass them on.
+   */
+  private Path writeScript(Path recorder) throws IOException {
+    String[] given = Files.readString(Path.of("/proc/self/cmdline"), ISO_8859_1).split("\0", -1);
+    int end = given.length - 1;
+    String command =
+        Arrays.stream(given, Math.max(end - words.size(), 0), end)
+            .map(word -> "'" + word.replace("'", "'\\''") + "'")
+            .collect(Collectors.joining(" "));
+    return Files.writeString(
+        recorder.resolveSibling("command"),
+        "export LD_PRELOAD=\"$1${LD_PRELOAD:+:$LD_PRELOAD}\"\nexec " + command + "\n",
+        ISO_8859_1);
+  }
+
+  /** Why the recorder did not start in this program. */
+  String whyNotRecorded() {
+    return find()
+        .flatMap(Executable::obstacle)
+        .map(obstacle -> name() + " " + obstacle)
+        .orElse("the recorder did not start in " + name() + "; " + NativeFiles.FOLDER_ADVICE);
+  }
+
+  private Optional<Path> find() {
+    Stream<File> candidates =
+        name().contains("/")
+            ? Stream.of(new File(name()))
+            : Stream.of(System.getenv().getOrDefault("PATH", "").split(":", -1))
+                .map(folder -> new File(folder.isEmpty() ? "." : folder, name()));
+    return candidates
+        .filter(file -> file.isFile() && file.canExecute())
+        .findFirst()
+        .map(File::toPath);
+  }
+}
