@@ -7,8 +7,6 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +29,7 @@ public final class RepWriter implements Closeable {
   // Not a FileChannel, which closes for good when a thread that uses it is interrupted.
   private final RandomAccessFile file;
   private final byte[] buffer = new byte[1 << 16];
-  private final Map<Integer, Long> liveSizes = new HashMap<>();
+  private final LiveSizes liveSizes = new LiveSizes();
   private int buffered;
   private int ids;
   private long calls;
@@ -55,7 +53,7 @@ public final class RepWriter implements Closeable {
       failure = new IOException("a trace holds at most " + ids + " blocks");
     if (isStopped()) return ids;
     int id = ids++;
-    liveSizes.put(id, size);
+    liveSizes.add(id, size);
     addLiveBytes(size);
     writeLine('a', id, size);
     return id;
@@ -67,14 +65,15 @@ public final class RepWriter implements Closeable {
     if (size == 0) {
       free(id);
     } else if (!isStopped()) {
-      addLiveBytes(size - requireLive(id, liveSizes.replace(id, size)));
+      addLiveBytes(size - liveSizes.remove(id));
+      liveSizes.add(id, size);
       writeLine('r', id, size);
     }
   }
 
   public synchronized void free(int id) {
     if (isStopped()) return;
-    addLiveBytes(-requireLive(id, liveSizes.remove(id)));
+    addLiveBytes(-liveSizes.remove(id));
     writeLine('f', id, NO_SIZE);
   }
 
@@ -100,11 +99,6 @@ public final class RepWriter implements Closeable {
 
   private static void requireSize(long size) {
     if (size < 0) throw new IllegalArgumentException("a size cannot be negative: " + size);
-  }
-
-  private static long requireLive(int id, @Nullable Long size) {
-    if (size == null) throw new IllegalArgumentException("block " + id + " is not live");
-    return size;
   }
 
   private void addLiveBytes(long change) {
