@@ -8,7 +8,6 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -51,16 +50,29 @@ final class Program {
    * under {@code LANG=C}. The kernel still has the bytes, and a script can pass them on.
    */
   private Path writeScript(Path recorder) throws IOException {
-    String[] given = Files.readString(Path.of("/proc/self/cmdline"), ISO_8859_1).split("\0", -1);
-    int end = given.length - 1;
     String command =
-        Arrays.stream(given, Math.max(end - words.size(), 0), end)
+        wordsAsBytes().stream()
             .map(word -> "'" + word.replace("'", "'\\''") + "'")
             .collect(Collectors.joining(" "));
     return Files.writeString(
         recorder.resolveSibling("command"),
         "export LD_PRELOAD=\"$1${LD_PRELOAD:+:$LD_PRELOAD}\"\nexec " + command + "\n",
         ISO_8859_1);
+  }
+
+  /** The end of this JVM's command line, with a char for each byte. */
+  private List<String> wordsAsBytes() throws IOException {
+    String[] given = Files.readString(Path.of("/proc/self/cmdline"), ISO_8859_1).split("\0", -1);
+    int end = given.length - 1;
+    List<String> tail = List.of(given).subList(Math.max(end - words.size(), 0), end);
+    // They differ if Java took its arguments from an @file.
+    if (!asciiOf(tail).equals(asciiOf(words)))
+      throw new BadInputException("an argument of " + name() + " is not text in this locale");
+    return tail;
+  }
+
+  private static String asciiOf(List<String> words) {
+    return String.join("\0", words).replaceAll("\\P{ASCII}", "");
   }
 
   /** Why the recorder did not start in this program. */
