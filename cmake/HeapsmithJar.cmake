@@ -19,3 +19,5 @@ set_target_properties(jar_library heapsmith-runner PROPERTIES
 # Everything but the tests.
 add_custom_target(product)
 add_dependencies(product jar_library heapsmith-runner ${PLUGINS})
+
+include(HeapsmithRecorder)

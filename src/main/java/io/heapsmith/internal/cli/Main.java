@@ -25,7 +25,7 @@ import picocli.CommandLine.Command;
       CompareCommand.class,
       ExperimentsCommand.class,
       DumpCommand.class,
-      OverheadCommand.class
+      OverheadCommand.class, RecordCommand.class
     },
     scope = CommandLine.ScopeType.INHERIT,
     mixinStandardHelpOptions = true,
