@@ -7,19 +7,29 @@ import io.heapsmith.Heap;
 import io.heapsmith.internal.cli.Converters.BackendName;
 import io.heapsmith.internal.measure.Comparison;
 import io.heapsmith.internal.measure.Entrant;
+import io.heapsmith.internal.measure.History;
 import io.heapsmith.internal.measure.Lab;
 import io.heapsmith.internal.measure.Measurement;
+import io.heapsmith.internal.measure.PlugInCheck;
+import io.heapsmith.internal.measure.SmallestHeap;
+import io.heapsmith.internal.report.ComparePage;
 import io.heapsmith.internal.report.CompareResults;
 import io.heapsmith.internal.report.Format;
+import io.heapsmith.internal.report.Page;
 import io.heapsmith.internal.trace.Trace;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -31,7 +41,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "compare",
     description = "Ranks allocators by speed and memory on traces and workloads.",
-    footer = {"", "Example: heapsmith compare app.rep --algorithm hybrid,tlsf --backend c"})
+    footer = {"", "Example: heapsmith compare app.rep --min-heap --report app.html"})
 final class CompareCommand implements Callable<Integer> {
   /** Untouched pages cost nothing, so the default is far more than most traces need. */
   private static final long DEFAULT_HEAP = 1 << 30;
@@ -62,8 +72,14 @@ final class CompareCommand implements Callable<Integer> {
       names = "--backend",
       split = ",",
       paramLabel = "B",
-      description = "Any of c, java, jna (default: those three).")
+      description = "Any of c, java, jna, jni, ffm (default: c, java, jna).")
   Set<BackendName> backends = new LinkedHashSet<>();
+
+  @Option(
+      names = "--plugin",
+      paramLabel = "LIB.so",
+      description = "Also measure an allocator of your own; may be repeated.")
+  Set<Path> plugIns = new LinkedHashSet<>();
 
   @Option(names = "--no-peers", description = "Leave out glibc, mimalloc, jemalloc and tcmalloc.")
   boolean noPeers;
@@ -75,6 +91,14 @@ final class CompareCommand implements Callable<Integer> {
       paramLabel = "SECONDS",
       description = "Stop a run that takes longer (default: 10, and more for long traces).")
   @Nullable Duration timeLimit;
+
+  @Option(
+      names = "--min-heap",
+      description =
+          "Also find the smallest heap in which each algorithm and plug-in meets every request.")
+  boolean minHeap;
+
+  @Mixin ReportOption report = new ReportOption();
 
   @Option(names = "--each", description = "Also print a table for each workload.")
   boolean each;
@@ -88,26 +112,55 @@ final class CompareCommand implements Callable<Integer> {
       backends.addAll(List.of(BackendName.C, BackendName.JAVA, BackendName.JNA));
     try (Terminal terminal = new Terminal(requireNonNull(spec));
         Lab lab = new Lab()) {
+      for (Path library : plugIns) PlugInCheck.requireLoadable(lab, library);
       List<Trace> traces = new Inputs(workloads, terminal::warn).readAll(arguments);
       List<Entrant> entrants = new ArrayList<>();
       for (Algorithm algorithm : chosenAlgorithms(traces, terminal))
         backends.forEach(backend -> entrants.add(backend.entrant(algorithm)));
+      entrants.addAll(namedPlugIns());
       if (backends.contains(BackendName.C) && !noPeers)
         entrants.addAll(installedPeers(lab, terminal));
-
-      terminal.expect((long) traces.size() * Comparison.stepsFor(entrants.size()));
-      Comparison comparison = new Comparison(lab, terminal, timeLimit);
-      List<Measurement> measurements = new ArrayList<>();
-      for (Trace trace : traces) {
-        if (trace.calls() < FEWEST_CALLS_TO_TIME)
-          terminal.warn(trace.name() + " has too few calls for its times to mean much");
-        measurements.addAll(comparison.run(trace, heapFor(trace), entrants));
-      }
-      terminal.print(format.print(new CompareResults(measurements, each)));
-      return measurements.stream().anyMatch(run -> run.status() == Measurement.Status.FAULTY)
-          ? Main.FAULTY
-          : Main.DONE;
+      return compare(new Comparison(lab, terminal, timeLimit), traces, entrants, terminal);
     }
+  }
+
+  private int compare(
+      Comparison comparison, List<Trace> traces, List<Entrant> entrants, Terminal terminal)
+      throws IOException {
+    long allocators = entrants.stream().map(Entrant::inC).distinct().count();
+    long extraSteps = (minHeap ? allocators : 0) + (report.isWanted() ? allocators : 0);
+    terminal.expect(traces.size() * (Comparison.stepsFor(entrants.size()) + extraSteps));
+    List<Measurement> measurements = new ArrayList<>();
+    Map<String, Map<String, SmallestHeap>> smallestHeaps = new HashMap<>();
+    List<History> histories = new ArrayList<>();
+    for (Trace trace : traces) {
+      if (trace.calls() < FEWEST_CALLS_TO_TIME)
+        terminal.warn(trace.name() + " has too few calls for its times to mean much");
+      List<Measurement> runs = comparison.run(trace, heapFor(trace), entrants);
+      measurements.addAll(runs);
+      if (minHeap) smallestHeaps.put(trace.name(), comparison.smallestHeaps(trace, runs));
+      if (report.isWanted() && histories.size() < Page.MOST_WORKLOADS_DRAWN)
+        histories.add(comparison.history(trace, heapFor(trace), runs));
+    }
+    CompareResults results = new CompareResults(measurements, smallestHeaps, each);
+    terminal.print(format.print(results));
+    report.write(() -> ComparePage.of(results, histories));
+    return measurements.stream().anyMatch(run -> run.status() == Measurement.Status.FAULTY)
+        ? Main.FAULTY
+        : Main.DONE;
+  }
+
+  // Results are told apart by name, and two folders may hold libraries of one name.
+  private List<Entrant> namedPlugIns() {
+    Set<String> taken = new HashSet<>();
+    Stream.of(Algorithm.values()).forEach(algorithm -> taken.add(algorithm.toString()));
+    Entrant.Peer.ALL.forEach(peer -> taken.add(peer.name()));
+    List<Entrant> named = new ArrayList<>();
+    for (Path library : plugIns) {
+      String name = Inputs.distinct(String.valueOf(library.getFileName()), taken);
+      named.add(new Entrant.PlugIn(name, library.toAbsolutePath()));
+    }
+    return named;
   }
 
   private long heapFor(Trace trace) {

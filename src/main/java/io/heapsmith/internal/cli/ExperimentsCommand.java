@@ -4,18 +4,24 @@ import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.Algorithm;
 import io.heapsmith.internal.cli.Converters.BackendName;
+import io.heapsmith.internal.measure.Comparison;
 import io.heapsmith.internal.measure.Entrant;
 import io.heapsmith.internal.measure.Experiment;
+import io.heapsmith.internal.measure.History;
 import io.heapsmith.internal.measure.Lab;
 import io.heapsmith.internal.measure.Worker;
 import io.heapsmith.internal.report.ExperimentResults;
+import io.heapsmith.internal.report.ExperimentsPage;
 import io.heapsmith.internal.report.Format;
 import io.heapsmith.internal.trace.Trace;
 import io.heapsmith.internal.trace.Workload;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
@@ -53,6 +59,8 @@ final class ExperimentsCommand implements Callable<Integer> {
 
   @Mixin WorkloadOptions workloads = new WorkloadOptions();
 
+  @Mixin ReportOption report = new ReportOption();
+
   @Option(names = "--format", paramLabel = "FORMAT", description = "table, json or csv.")
   Format format = Format.TABLE;
 
@@ -89,9 +97,34 @@ final class ExperimentsCommand implements Callable<Integer> {
           }
         }
       }
-      terminal.print(format.print(new ExperimentResults(results, entrants.get(0).backendName())));
+      ExperimentResults found = new ExperimentResults(results, entrants.get(0).backendName());
+      terminal.print(format.print(found));
+      Map<Workload, History> histories =
+          report.isWanted() ? histories(lab, terminal, results) : Map.of();
+      report.write(() -> ExperimentsPage.of(found, histories));
       return Main.DONE;
     }
+  }
+
+  /** Follows each experiment in its largest heap. */
+  private Map<Workload, History> histories(
+      Lab lab, Terminal terminal, List<Experiment.Result> results) throws IOException {
+    terminal.expect(results.size());
+    Map<Workload, History> histories = new EnumMap<>(Workload.class);
+    for (Workload workload : names) {
+      long heap = Collections.max(heapsFor(workload));
+      List<Entrant.BuiltIn> finishers =
+          results.stream()
+              .filter(
+                  result ->
+                      result.workload() == workload && result.heap() == heap && !result.stopped())
+              .map(result -> new Entrant.BuiltIn(result.algorithm(), null))
+              .toList();
+      Trace trace = workloads.generate(workload, heap);
+      histories.put(
+          workload, History.of(lab, terminal, trace, heap, finishers, Comparison.limitFor(trace)));
+    }
+    return histories;
   }
 
   private List<Long> heapsFor(Workload workload) {

@@ -10,7 +10,9 @@ import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
@@ -53,11 +55,7 @@ public final class Comparison {
       List<Run> runs = new ArrayList<>();
       try {
         for (Entrant entrant : entrants.subList(from, Math.min(from + together, entrants.size()))) {
-          Run run =
-              new Run(
-                  Measurement.Job.of(trace, heap),
-                  entrant,
-                  timeLimit != null ? timeLimit : limitFor(trace));
+          Run run = new Run(Measurement.Job.of(trace, heap), entrant, limitOn(trace));
           runs.add(run);
           run.attempt(() -> run.verify(file));
         }
@@ -70,6 +68,42 @@ public final class Comparison {
       runs.forEach(run -> measurements.add(run.measurement()));
     }
     return measurements;
+  }
+
+  /** By name, for each algorithm and plug-in whose run on the trace finished. */
+  public Map<String, SmallestHeap> smallestHeaps(Trace trace, List<Measurement> runs)
+      throws IOException {
+    Path file = lab.share(trace);
+    Map<String, SmallestHeap> found = new LinkedHashMap<>();
+    for (Entrant entrant : finishers(runs)) {
+      progress.step(trace.name() + ": smallest heap of " + entrant.name());
+      if (!(entrant instanceof Entrant.Peer))
+        found.put(
+            entrant.name(),
+            SmallestHeap.find(lab, entrant, file, trace.peakRequested(), limitOn(trace)));
+    }
+    return found;
+  }
+
+  /** Follows each allocator whose run on the trace finished. */
+  public History history(Trace trace, long heap, List<Measurement> runs) throws IOException {
+    return History.of(lab, progress, trace, heap, finishers(runs), limitOn(trace));
+  }
+
+  private static List<Entrant> finishers(List<Measurement> runs) {
+    return runs.stream()
+        .filter(run -> run.timing() != null)
+        .map(run -> run.entrant().inC())
+        .distinct()
+        .toList();
+  }
+
+  private Duration limitOn(Trace trace) {
+    return timeLimit != null ? timeLimit : limitFor(trace);
+  }
+
+  static String describe(Worker.FaultException fault) {
+    return fault.getMessage() + (fault.call >= 0 ? " at call " + (fault.call + 1) : "");
   }
 
   private interface Step {
@@ -102,11 +136,14 @@ public final class Comparison {
         step.take();
       } catch (Worker.FaultException e) {
         status = Status.FAULTY;
-        note = e.getMessage() + (e.call >= 0 ? " at call " + (e.call + 1) : "");
+        note = describe(e);
       } catch (TimeoutException e) {
-        status = Status.STOPPED;
+        // Ours and the peers are known to finish in the end; a plug-in may never.
+        boolean mayHang = entrant instanceof Entrant.PlugIn;
+        status = mayHang ? Status.FAULTY : Status.STOPPED;
         note =
-            "stopped after "
+            (mayHang ? "hung, or is very slow: " : "")
+                + "stopped after "
                 + BigDecimal.valueOf(limit.toMillis(), 3).stripTrailingZeros().toPlainString()
                 + " s; see --time-limit";
       }
@@ -120,7 +157,10 @@ public final class Comparison {
     }
 
     void verify(Path file) throws IOException, Worker.FaultException, TimeoutException {
-      worker = lab.workerFor(entrant);
+      worker =
+          entrant instanceof Entrant.PlugIn plugIn
+              ? plugIn.start(lab, limit)
+              : lab.workerFor(entrant);
       worker.ask("load " + job.heap() + " " + file, Lab.START_LIMIT);
       long[] reply = ask("verify");
       failed = reply[0];

@@ -2,9 +2,12 @@ package io.heapsmith.internal.measure;
 
 import io.heapsmith.Algorithm;
 import io.heapsmith.Backend;
+import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** An allocator, and the way that it is called. */
@@ -16,6 +19,11 @@ public sealed interface Entrant {
 
   default String backendName() {
     return C;
+  }
+
+  /** The same allocator, called from C. */
+  default Entrant inC() {
+    return this instanceof BuiltIn ours ? new BuiltIn(ours.algorithm(), null) : this;
   }
 
   /** One of ours: in C, or with a backend from Java. */
@@ -32,7 +40,15 @@ public sealed interface Entrant {
   }
 
   /** A shared library with the plug-in functions. */
-  record PlugIn(String name, Path library) implements Entrant {}
+  record PlugIn(String name, Path library) implements Entrant {
+    /** Loading runs the library's constructors, which may hang like any other of its code. */
+    Worker start(Lab lab, Duration limit)
+        throws IOException, Worker.FaultException, TimeoutException {
+      Worker worker = lab.startRunner(name, null, "plug-in", library.toAbsolutePath().toString());
+      worker.await(limit);
+      return worker;
+    }
+  }
 
   /** A replacement for the C library's malloc, or with no library that malloc itself. */
   record Peer(String name, @Nullable String library, String debianPackage) implements Entrant {

@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -16,6 +17,11 @@ final class Verdict {
   static final String PEERS =
       "The peers pay for thread safety, and glibc and jemalloc for giving pages back; one fixed heap"
           + " pays for neither. What a peer maps before main is not counted against it.";
+
+  static final String RULE =
+      "It is the fastest of those that hold at most a quarter more memory than the most frugal.";
+
+  private static final double MOST_EXTRA_MEMORY = 1.25;
 
   private final List<Standing> ranked;
 
@@ -37,6 +43,16 @@ final class Verdict {
     return sentences;
   }
 
+  /** The one to recommend among some of the entrants, by {@link #RULE}. */
+  Optional<Standing> choice(Predicate<Entrant> eligible) {
+    List<Standing> field =
+        ranked.stream().filter(standing -> eligible.test(standing.entrant())).toList();
+    double best = field.stream().mapToDouble(Standing::utilisation).max().orElse(0);
+    return field.stream()
+        .filter(standing -> standing.utilisation() * MOST_EXTRA_MEMORY >= best)
+        .findFirst();
+  }
+
   // Backends leave the same bytes, so they differ only by a page of measuring: take the fastest.
   private Standing mostFrugal() {
     String name =
@@ -47,10 +63,12 @@ final class Verdict {
         .orElseThrow();
   }
 
-  private static String describe(Standing standing) {
-    return standing.label()
-        + ", "
-        + Text.decimal(standing.nanoseconds(), 1)
+  static String describe(Standing standing) {
+    return standing.label() + ", " + figuresOf(standing);
+  }
+
+  static String figuresOf(Standing standing) {
+    return Text.decimal(standing.nanoseconds(), 1)
         + " ns a call at "
         + Text.percent(standing.utilisation())
         + " utilisation";
