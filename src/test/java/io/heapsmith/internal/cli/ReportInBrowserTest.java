@@ -87,11 +87,13 @@ class ReportInBrowserTest {
     return browser.findElement(By.cssSelector(selector));
   }
 
+  // One script, since a round trip for each element is slow.
   private static List<String> shown(String selector) {
-    return browser.findElements(By.cssSelector(selector)).stream()
-        .filter(WebElement::isDisplayed)
-        .map(WebElement::getText)
-        .toList();
+    String script =
+        "return [...document.querySelectorAll(arguments[0])]"
+            + ".filter(element => element.checkVisibility()).map(element => element.textContent)";
+    return ((List<?>) browser.executeScript(script, selector))
+        .stream().map(String::valueOf).toList();
   }
 
   private static Object firstMap() {
