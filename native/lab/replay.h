@@ -19,4 +19,8 @@ void split_passes(Subject *subject, const Trace *trace);
 // Starts the subject. Replies "ok 1" if it meets every request, or else "ok 0".
 void meets_every_request(Subject *subject, const Trace *trace);
 
+// Carries one pass on until `calls` calls are made, writing every block in full. Replies
+// "ok RESIDENT".
+void advance_pass(Subject *subject, const Trace *trace, uint64_t calls);
+
 #endif

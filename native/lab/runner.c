@@ -94,6 +94,8 @@ int main(int argc, char **argv) {
       failed = verify_pass(&subject, trace);
     } else if (strcmp(line, "meets") == 0) {
       meets_every_request(&subject, trace);
+    } else if (strncmp(line, "advance ", strlen("advance ")) == 0) {
+      advance_pass(&subject, trace, strtoull(line + strlen("advance "), NULL, 10));
     } else if (strcmp(line, "time") == 0) {
       timed_passes(&subject, trace, failed);
     } else if (strcmp(line, "split") == 0) {

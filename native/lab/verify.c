@@ -99,3 +99,19 @@ void meets_every_request(Subject *subject, const Trace *trace) {
   current_call = NO_CALL;
   reply("ok %d", met);
 }
+
+void advance_pass(Subject *subject, const Trace *trace, uint64_t calls) {
+  static uint32_t made;
+  static int64_t baseline;
+  if (made == 0) {
+    resident_bytes();  // its own buffer is not the subject's memory
+    baseline = resident_bytes();
+    subject_start(subject);
+  }
+  for (; made < calls && made < trace->count; made++) {
+    Call call = trace->calls[made];
+    uint64_t block = apply(subject, subject->kind, call);
+    if (block != 0) memset(address_of(subject, block), 1, (uint32_t)call.size);
+  }
+  reply("ok %" PRId64, resident_bytes() - baseline);
+}
