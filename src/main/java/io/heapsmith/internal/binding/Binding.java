@@ -30,9 +30,9 @@ final class Binding {
 
   static synchronized void release() {
     if (--holders > 0) return;
-Native.unregister(CApi.class);
-// JNA keeps these under a weak key, but one of them is that very key.
-Native.getLibraryOptions(CApi.class).values().remove(CApi.class);
+    Native.unregister(CApi.class);
+    // JNA keeps these under a weak key, but one of them is that very key.
+    Native.getLibraryOptions(CApi.class).values().remove(CApi.class);
   }
 
   /**

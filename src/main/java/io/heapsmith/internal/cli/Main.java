@@ -25,7 +25,8 @@ import picocli.CommandLine.Command;
       CompareCommand.class,
       ExperimentsCommand.class,
       DumpCommand.class,
-      OverheadCommand.class, RecordCommand.class
+      OverheadCommand.class,
+      RecordCommand.class
     },
     scope = CommandLine.ScopeType.INHERIT,
     mixinStandardHelpOptions = true,

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -42,6 +43,8 @@ final class OverheadCommand implements Callable<Integer> {
   @Option(names = "--format", paramLabel = "FORMAT", description = "table, json or csv.")
   Format format = Format.TABLE;
 
+  @Mixin ReportOption report = new ReportOption();
+
   @Override
   public Integer call() throws IOException, Worker.FaultException {
     try (Terminal terminal = new Terminal(requireNonNull(spec));
@@ -58,6 +61,7 @@ final class OverheadCommand implements Callable<Integer> {
           new OverheadResults(
               trace, algorithm, new Overhead(lab, terminal, algorithm, trace).run());
       terminal.print(format.print(results));
+      report.write(results::page);
       return Main.DONE;
     }
   }

@@ -76,8 +76,13 @@ public final class Worker implements AutoCloseable {
         close();
         throw new TimeoutException();
       }
-      if (reply.equals(ENDED))
-        throw new FaultException(-1, "ended its process with status " + process.waitFor());
+      if (reply.equals(ENDED)) {
+        if (!process.waitFor(limit.toNanos(), TimeUnit.NANOSECONDS)) {
+          close();
+          throw new TimeoutException();
+        }
+        throw new FaultException(-1, "ended its process with status " + process.exitValue());
+      }
       String[] words = reply.split(" ", 3);
       if (words[0].equals("fault")) throw new FaultException(Long.parseLong(words[1]), words[2]);
       if (words[0].equals("error"))

@@ -2,6 +2,7 @@ package io.heapsmith.internal.report;
 
 import io.heapsmith.Algorithm;
 import io.heapsmith.internal.measure.Overhead;
+import io.heapsmith.internal.measure.Profile;
 import io.heapsmith.internal.trace.Trace;
 import java.util.Comparator;
 import java.util.List;
@@ -55,8 +56,7 @@ public record OverheadResults(Trace trace, Algorithm algorithm, List<Overhead.Re
           Text.decimal(crossing(result), 1),
           beatsTwin(result));
     }
-    return Text.paragraph(
-            algorithm + " on " + trace.name() + ", " + Text.count(trace.calls()) + " calls")
+    return Text.paragraph(heading())
         + "\n"
         + table
         + "\n"
@@ -71,7 +71,33 @@ public record OverheadResults(Trace trace, Algorithm algorithm, List<Overhead.Re
     return result.timing().nanoseconds() < results.get(1).timing().nanoseconds() ? "yes" : "no";
   }
 
-  Overhead.Result quickestFromJava(Overhead.Style style) {
+  public Page page() {
+    Overhead.Result winner = quickestFromJava(Overhead.Style.CALL_BY_CALL);
+    BarChart bars = new BarChart();
+    for (Overhead.Result result : results) {
+      double time = result.timing().nanoseconds();
+      bars.add(result.subject().name(), time, Text.decimal(time, 1) + " ns", result.equals(winner));
+    }
+    return new Page("overhead", conclusion(), List.of(heading() + "."))
+        .code(List.of(Snippet.java(algorithm, winner.subject().backend(), 1 << 30)))
+        .add(
+            Page.section(
+                "The time of a call",
+                "Shorter is better. The marked bar is the quickest from Java, call by call.",
+                bars.draw()))
+        .add(ProfileCharts.section(Profile.of(trace)))
+        .table(rows())
+        .method(
+            List.of(
+                method(),
+                "Each subject runs warmed up in a process of its own. They take turns, and the quickest round counts; the spread is how much longer the median round took."));
+  }
+
+  private String heading() {
+    return algorithm + " on " + trace.name() + ", " + Text.count(trace.calls()) + " calls";
+  }
+
+  private Overhead.Result quickestFromJava(Overhead.Style style) {
     return results.stream()
         .skip(1)
         .filter(result -> result.subject().style() == style)
@@ -79,7 +105,7 @@ public record OverheadResults(Trace trace, Algorithm algorithm, List<Overhead.Re
         .orElseThrow();
   }
 
-  String conclusion() {
+  private String conclusion() {
     return "From Java, the quickest call by call is "
         + named(quickestFromJava(Overhead.Style.CALL_BY_CALL))
         + ", and in batches "
@@ -93,7 +119,7 @@ public record OverheadResults(Trace trace, Algorithm algorithm, List<Overhead.Re
     return result.subject().name() + " (" + Text.decimal(result.timing().nanoseconds(), 1) + " ns)";
   }
 
-  static String method() {
+  private static String method() {
     return "Every subject makes the same calls, grouped so that up to "
         + Overhead.BATCH
         + " go in a batch."
