@@ -133,7 +133,7 @@ public final class Overhead {
       jvm.await(Lab.START_LIMIT);
     }
     ask(subject, "load " + Heap.MAX_CAPACITY + " " + file);
-    ask(subject, subject.backend == null ? "time" : "warm");
+    ask(subject, subject.backend == null ? "verify" : "warm");
   }
 
   private Map<Subject, List<Double>> takeTurns() throws Worker.FaultException, TimeoutException {
