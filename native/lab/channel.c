@@ -55,7 +55,10 @@ void channel_open(void) {
   int32_t nowhere = open("/dev/null", O_RDWR);
   dup2(nowhere, STDIN_FILENO);
   dup2(nowhere, STDOUT_FILENO);
+  setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+}
 
+void channel_report_crashes(void) {
   // A stack of its own lets the handler report a stack overflow too.
   enum { SIGNAL_STACK = 1 << 16 };
   sigaltstack(&(stack_t){.ss_sp = map_scratch(SIGNAL_STACK), .ss_size = SIGNAL_STACK}, NULL);
@@ -64,7 +67,6 @@ void channel_open(void) {
     sigaction(CRASHES[i], &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_ONSTACK},
               NULL);
   }
-  setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
   if (atexit(on_exit_call) != 0) give_up("atexit", "no room");
 }
 

@@ -12,9 +12,11 @@
 enum { NO_CALL = -1 };
 extern volatile int64_t current_call;
 
-// Takes standard input and output for itself, so a plug-in may print and read as it likes, and
-// turns crashes and exits into "fault" replies.
+// Takes standard input and output for itself, so a plug-in may print and read as it likes.
 void channel_open(void);
+
+// Turns crashes and exits into "fault" replies.
+void channel_report_crashes(void);
 
 // Reads a line, without its end. Returns false when there are no more.
 bool channel_read(char *line, size_t capacity);

@@ -3,10 +3,7 @@
 #ifndef HEAPSMITH_PLUGIN_LIBRARY_H
 #define HEAPSMITH_PLUGIN_LIBRARY_H
 
-#include <dlfcn.h>
-#include <string.h>
-
-#include "channel.h"
+#include <stddef.h>
 
 typedef struct {
   void *(*create)(void *memory, size_t size);
@@ -14,25 +11,14 @@ typedef struct {
   void (*free)(void *allocator, void *block);
   void (*destroy)(void *allocator);
   void *(*realloc)(void *allocator, void *block, size_t size);  // may be NULL
+  void *library;
+  const char *path;
 } Plugin;
 
-// ISO C has no cast from a data pointer to a function pointer, hence the copy.
-static inline void find_function(void *library, const char *name, void *function, bool required) {
-  void *address = dlsym(library, name);
-  if (!address && required) give_up("a function is missing", name);
-  memcpy(function, &address, sizeof address);
-}
+// Gives up, naming the cause, unless the file is a plug-in for this machine.
+Plugin load_plugin(const char *path);
 
-static inline Plugin load_plugin(const char *path) {
-  void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-  if (!library) give_up("cannot load it", dlerror());
-  Plugin plugin;
-  find_function(library, "allocator_create", &plugin.create, true);
-  find_function(library, "allocator_alloc", &plugin.alloc, true);
-  find_function(library, "allocator_free", &plugin.free, true);
-  find_function(library, "allocator_destroy", &plugin.destroy, true);
-  find_function(library, "allocator_realloc", &plugin.realloc, false);
-  return plugin;
-}
+// Puts the plug-in's global variables back as they were at first.
+void reload_plugin(Plugin *plugin);
 
 #endif

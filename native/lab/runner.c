@@ -4,13 +4,20 @@
 //
 // Commands, a line each: "load HEAP_BYTES PATH" once; "verify" or "meets" once; then "time" and
 // "split". Replies start with "ok", "fault" or "error". ReplayWorker.java speaks the same.
+//
+//   heapsmith-runner fuzz PATH JOURNAL
+//
+// runs the fuzzer's scenarios on a plug-in instead: see journal.h.
 
 #define _GNU_SOURCE
+#include <dlfcn.h>
 #include <limits.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "guarded_region.h"
+#include "journal.h"
 #include "replay.h"
 
 static void *map_region(size_t size) {
@@ -26,24 +33,35 @@ static void start_built_in(Subject *subject) {
   if (status != HEAPSMITH_OK) give_up("cannot make the heap", heapsmith_status_text(status));
 }
 
-// A plug-in may expect zeros and may unmap its region, so each heap gets a new one.
-static void start_plug_in(Subject *subject) {
-  static void *region;
-  if (subject->allocator) {
-    subject->plugin.destroy(subject->allocator);
-    heapsmith_pages_unmap(region, subject->region_size);
+// A plug-in may expect zeros, unmap its region and keep global state, so each heap gets a new
+// region and a new copy of the library.
+static bool create_plug_in_heap(Subject *subject, size_t size) {
+  static Region region;
+  if (region.start) {
+    if (subject->allocator) subject->plugin.destroy(subject->allocator);
+    region_unmap(region);
+    reload_plugin(&subject->plugin);
   }
-  region = map_region(subject->region_size);
-  subject->allocator = subject->plugin.create(region, subject->region_size);
-  if (!subject->allocator) fault("returned NULL from allocator_create");
+  region = region_map(size);
+  subject->allocator = subject->plugin.create(region.start, size);
+  return subject->allocator != NULL;
+}
+
+// One that refuses a size that is not a power of two is offered the power of two below.
+static bool start_plug_in(Subject *subject) {
+  size_t power = 1;
+  while (2 * power <= subject->region_size) power *= 2;
+  return create_plug_in_heap(subject, subject->region_size) ||
+         (power != subject->region_size && create_plug_in_heap(subject, power));
+}
+
+bool subject_try_start(Subject *subject) {
+  if (subject->kind == BUILT_IN) start_built_in(subject);
+  return subject->kind == BUILT_IN || subject->kind == SYSTEM_MALLOC || start_plug_in(subject);
 }
 
 void subject_start(Subject *subject) {
-  if (subject->kind == BUILT_IN) {
-    start_built_in(subject);
-  } else if (subject->kind != SYSTEM_MALLOC) {
-    start_plug_in(subject);
-  }
+  if (!subject_try_start(subject)) fault("returned NULL from allocator_create");
 }
 
 static void choose_subject(Subject *subject, const char *kind, const char *which) {
@@ -78,7 +96,9 @@ int main(int argc, char **argv) {
   // A plug-in that hangs must not outlive the tool.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (argc < 2) give_up("usage", "heapsmith-runner built-in NUMBER | plug-in PATH | malloc");
+  if (argc == 4 && strcmp(argv[1], "fuzz") == 0) serve_fuzzer(argv[2], argv[3]);
 
+  channel_report_crashes();
   Subject subject = {0};
   choose_subject(&subject, argv[1], argc > 2 ? argv[2] : "");
   reply("ok");

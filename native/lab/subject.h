@@ -4,7 +4,9 @@
 #define HEAPSMITH_SUBJECT_H
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "channel.h"
 #include "heapsmith.h"
 #include "plugin_library.h"
 
@@ -43,7 +45,10 @@ typedef struct {
   uint32_t *sizes;   // by slot
 } Subject;
 
-// Gives the subject a new, empty heap.
+// Gives the subject a new, empty heap. Returns false if a plug-in refuses its region.
+bool subject_try_start(Subject *subject);
+
+// The same, but a refusal is a fault.
 void subject_start(Subject *subject);
 
 static inline uint8_t *address_of(const Subject *subject, uint64_t block) {
@@ -81,6 +86,11 @@ SPECIALISED uint64_t reallocate(Subject *subject, SubjectKind kind, uint32_t slo
   memmove((void *)moved, (void *)old, size < subject->sizes[slot] ? size : subject->sizes[slot]);
   release(subject, kind, old);
   return moved;
+}
+
+// For a call that gave no block. A plug-in may answer a request for no bytes with NULL.
+SPECIALISED bool was_refused(SubjectKind kind, Call call) {
+  return kind_of(call) != FREE && (call.size != 0 || kind == BUILT_IN || kind == SYSTEM_MALLOC);
 }
 
 // Makes one call. Returns the block that it gave, or 0 for a free or a refusal.
