@@ -29,3 +29,8 @@ foreach(algorithm ${ALGORITHMS})
   add_test(NAME example_plugin_${algorithm} COMMAND example_plugin $<TARGET_FILE:heapsmith-${name}>)
   set_tests_properties(example_plugin_${algorithm} PROPERTIES PASS_REGULAR_EXPRESSION "hello, plug-in")
 endforeach()
+
+add_subdirectory(plugins)
+
+# .ci/fuzz links this with libFuzzer. Here it is only kept compiling.
+add_library(fuzz_target OBJECT fuzz_target.c)
