@@ -27,6 +27,7 @@ public final class EnginePair {
   private Pages twinPages;
   private Engine nativeEngine;
   private Engine twin;
+  private long questions;
 
   /** Both regions start as the same rubbish. */
   @SuppressWarnings("EnumOrdinal") // the enum is in the order of heapsmith_algorithm
@@ -46,6 +47,7 @@ public final class EnginePair {
 
   /** Asks both, and returns the answer that they agree on. */
   <T> T agree(String what, Function<Engine, T> question) {
+    questions++;
     T fromC = question.apply(nativeEngine);
     T fromTwin = question.apply(twin);
     if (!fromC.equals(fromTwin))
@@ -53,6 +55,10 @@ public final class EnginePair {
           "C and its twin disagree",
           what + " is " + fromC + " in C but " + fromTwin + " in the twin");
     return fromC;
+  }
+
+  long questions() {
+    return questions;
   }
 
   Engine twin() {

@@ -13,6 +13,8 @@ import java.util.stream.LongStream;
 public final class Generator {
   /** Which calls a subject can take. */
   public enum Repertoire {
+    /** As a plug-in, but no size is negative. */
+    JAVA,
     PLUG_IN,
     PLUG_IN_WITH_BAD_FREES,
     EVERYTHING
@@ -79,18 +81,38 @@ public final class Generator {
     return new Scenario(heap, calls);
   }
 
+  <T> T oneOf(List<T> choices) {
+    return choices.get(random.nextInt(choices.size()));
+  }
+
+  /**
+   * A scenario of up to 2^{@code lengthBits} calls that then frees every block, and asks for half
+   * of the {@code largest} that the new heap could give.
+   */
+  Scenario tidyScenario(int heap, long largest, int lengthBits) {
+    List<Call> calls =
+        new ArrayList<>(scenario(heap, 1 << random.nextInt(3, lengthBits + 1)).calls());
+    while (liveCount > 0) calls.add(freeOf(random.nextInt(liveCount)));
+    calls.add(Call.allocate(nextId, largest / 2));
+    calls.add(Call.free(nextId));
+    return new Scenario(heap, calls);
+  }
+
+  private Call freeOf(int index) {
+    int id = live[index];
+    live[index] = live[--liveCount];
+    return Call.free(id);
+  }
+
   private Call next(int percentFrees, int order) {
     int roll = random.nextInt(100);
-    if (roll < 2 && repertoire != Repertoire.PLUG_IN) return badFree();
+    if (roll < 2 && repertoire.compareTo(Repertoire.PLUG_IN_WITH_BAD_FREES) >= 0) return badFree();
     if (roll < 14 && repertoire == Repertoire.EVERYTHING) return special(roll);
     if (roll >= 88 && liveCount > 0) return new Call(Kind.REALLOCATE, anyLive(), size(), 0);
     if (liveCount == live.length || (liveCount > 0 && random.nextInt(100) < percentFrees)) {
-      int index = order == 0 ? liveCount - 1 : order == 1 ? 0 : random.nextInt(liveCount);
-      int id = live[index];
-      live[index] = live[--liveCount];
-      return new Call(Kind.FREE, id, 0, 0);
+      return freeOf(order == 0 ? liveCount - 1 : order == 1 ? 0 : random.nextInt(liveCount));
     }
-    return new Call(Kind.ALLOCATE, newId(), size(), 0);
+    return Call.allocate(newId(), size());
   }
 
   private Call badFree() {
@@ -141,13 +163,17 @@ public final class Generator {
 
   private long size() {
     int roll = random.nextInt(200);
-    if (roll == 0)
-      return HUGE[
-          random.nextInt(repertoire == Repertoire.EVERYTHING ? HUGE.length : BEYOND_ANY_MACHINE)];
+    if (roll == 0) return hugeSize();
     if (roll < 3) return 0;
     return roll < 140 && favourites.length > 0
         ? favourites[random.nextInt(favourites.length)]
         : anySize();
+  }
+
+  private long hugeSize() {
+    if (repertoire == Repertoire.EVERYTHING) return HUGE[random.nextInt(HUGE.length)];
+    long size = HUGE[random.nextInt(BEYOND_ANY_MACHINE)];
+    return repertoire == Repertoire.JAVA ? size & Long.MAX_VALUE : size;
   }
 
   // Classes end at powers of two, at 16ths of them and at multiples of 16, less any header.

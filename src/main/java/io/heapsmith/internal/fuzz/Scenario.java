@@ -4,7 +4,13 @@ import java.util.List;
 
 /** Calls to make on a new heap of a given size. */
 public record Scenario(int heap, List<Call> calls) {
-  Scenario upTo(int lastCall) {
-    return new Scenario(heap, calls.subList(0, Math.min(lastCall + 1, calls.size())));
+  public static final int MOST_CALLS = 100_000;
+
+  Scenario first(long count) {
+    return with(calls.subList(0, (int) Math.min(count, calls.size())));
+  }
+
+  Scenario with(List<Call> others) {
+    return new Scenario(heap, others);
   }
 }
