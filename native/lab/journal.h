@@ -43,7 +43,7 @@ typedef struct {
 } Journal;
 
 // Takes the steps on a new heap of the plug-in, and ends the process.
-_Noreturn void execute(const char *plugin_path, Journal *journal);
+_Noreturn void execute(const char *plugin_path, Journal *shared);
 
 // Answers each command "run PATIENCE_MS" by executing the journal in a child process.
 _Noreturn void serve_fuzzer(const char *plugin_path, const char *journal_path);

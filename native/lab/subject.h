@@ -88,11 +88,6 @@ SPECIALISED uint64_t reallocate(Subject *subject, SubjectKind kind, uint32_t slo
   return moved;
 }
 
-// For a call that gave no block. A plug-in may answer a request for no bytes with NULL.
-SPECIALISED bool was_refused(SubjectKind kind, Call call) {
-  return kind_of(call) != FREE && (call.size != 0 || kind == BUILT_IN || kind == SYSTEM_MALLOC);
-}
-
 // Makes one call. Returns the block that it gave, or 0 for a free or a refusal.
 SPECIALISED uint64_t apply(Subject *subject, SubjectKind kind, Call call) {
   uint32_t slot = slot_of(call);

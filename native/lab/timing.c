@@ -29,7 +29,7 @@ SPECIALISED uint64_t replay_as(Subject *subject, SubjectKind kind, const Call *c
     if (block != 0) {
       *(volatile uint8_t *)address_of(subject, block) = 1;
     } else {
-      failed += was_refused(kind, *call);
+      failed += kind_of(*call) != FREE;
     }
   }
   return failed;
@@ -75,9 +75,8 @@ static void start_anew(Subject *subject, const Trace *trace) {
 static void note_outcomes(Subject *subject, const Trace *trace, uint8_t *outcomes) {
   start_anew(subject, trace);
   for (uint32_t i = 0; i < trace->count; i++) {
-    Call call = trace->calls[i];
-    bool met = apply(subject, subject->kind, call) != 0 || !was_refused(subject->kind, call);
-    outcomes[i] = kind_of(call) == FREE ? FREED : met ? MET : REFUSED;
+    bool met = apply(subject, subject->kind, trace->calls[i]) != 0;
+    outcomes[i] = kind_of(trace->calls[i]) == FREE ? FREED : met ? MET : REFUSED;
   }
 }
 

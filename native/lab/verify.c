@@ -64,7 +64,7 @@ uint64_t verify_pass(Subject *subject, const Trace *trace) {
     expect_intact(subject, slot, old_size, OVERWRITTEN);
     uint64_t block = apply(subject, subject->kind, call);
     if (block == 0 && kind_of(call) != FREE) {
-      failed += was_refused(subject->kind, call);
+      failed++;
       continue;
     }
     if (call.size < 0) fault("claimed to meet a request of over 2 GiB");
@@ -93,8 +93,7 @@ void meets_every_request(Subject *subject, const Trace *trace) {
   bool met = subject_try_start(subject);
   for (uint32_t i = 0; met && i < trace->count; i++) {
     current_call = i;
-    Call call = trace->calls[i];
-    met = apply(subject, subject->kind, call) != 0 || !was_refused(subject->kind, call);
+    met = apply(subject, subject->kind, trace->calls[i]) != 0 || kind_of(trace->calls[i]) == FREE;
   }
   current_call = NO_CALL;
   reply("ok %d", met);

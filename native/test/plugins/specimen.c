@@ -49,8 +49,8 @@ EXPORTED void *allocator_create(void *memory, size_t size) {
     puts("ok 1\nfault 0 creating the heap");
     fflush(stdout);
     if (created || ((uint8_t *)memory)[size - 1] != 0) abort();
-    if ((size & (size - 1)) != 0 || (uintptr_t)memory % size != 0) return NULL;
     created = true;
+    if ((size & (size - 1)) != 0 || (uintptr_t)memory % size != 0) return NULL;
   }
   if (has(OWN_MAPPING)) {
     size *= 4;

@@ -156,7 +156,7 @@ final class FuzzCommand implements Callable<Integer> {
         algorithms.isEmpty()
             ? List.of(Algorithm.values())
             : algorithms.stream().distinct().toList();
-    report.heading("C against its Java twin and the model, seed " + seed);
+    report.line("C against its Java twin and the model, seed " + seed);
     for (int i = 0; i < chosen.size(); i++) {
       Algorithm algorithm = chosen.get(i);
       Search search =

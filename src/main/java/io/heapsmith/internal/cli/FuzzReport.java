@@ -17,6 +17,7 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
@@ -24,6 +25,7 @@ import java.util.Set;
 /** What {@code fuzz} prints as it goes, and the reproducers that it saves. */
 final class FuzzReport {
   private static final int PROGRESS_STEPS = 100;
+  private static final int MOST_LINES_SHOWN = 50;
 
   private final Terminal terminal;
   private final Path folder;
@@ -44,10 +46,6 @@ final class FuzzReport {
     return share -> {
       for (; stepsShown < Math.min(share, 1) * PROGRESS_STEPS; stepsShown++) terminal.step(name);
     };
-  }
-
-  void heading(String text) {
-    line(text);
   }
 
   void mark(String check, Examination.Mark mark) {
@@ -113,7 +111,13 @@ final class FuzzReport {
   private void show(Reproducer reproducer, Failure failure, String name, String flags) {
     explain(failure);
     String text = reproducer.text(failure.explanation());
-    text.lines().filter(line -> !line.startsWith("#")).forEach(line -> line("    " + line));
+    List<String> lines = text.lines().filter(line -> !line.startsWith("#")).toList();
+    lines.stream().limit(MOST_LINES_SHOWN).forEach(line -> line("    " + line));
+    if (lines.size() > MOST_LINES_SHOWN)
+      line(
+          "    # and "
+              + (lines.size() - MOST_LINES_SHOWN)
+              + " more, which could not be shrunk away");
     line("");
     try {
       line("replay it: heapsmith fuzz" + flags + " --replay " + shellWord(save(name, text)));
@@ -153,7 +157,7 @@ final class FuzzReport {
     line(String.format(Locale.ROOT, "%-9s%s", word, text));
   }
 
-  private void line(String text) {
+  void line(String text) {
     terminal.print(Text.inert(text) + "\n");
   }
 }

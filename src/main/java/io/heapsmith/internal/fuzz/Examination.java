@@ -1,7 +1,5 @@
 package io.heapsmith.internal.fuzz;
 
-import java.util.Iterator;
-
 import io.heapsmith.internal.trace.BadInputException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -52,22 +50,23 @@ public final class Examination {
 
   // A small region fills quickly, and a large one has room for large sizes.
   private static List<Integer> heapsAround(Subject subject, int main) {
+    if (!JudgedSubject.meetsWhenNew(subject, main, 1)) return List.of(main);
     return Stream.of(main / 16, main / 4, main, 4 * main)
         .filter(
             heap ->
                 heap == main
                     || (heap <= LARGEST_HEAP
-                        && JudgedSubject.largestWhenNew(subject, heap) >= Judge.PAGE))
+                        && JudgedSubject.meetsWhenNew(subject, heap, Judge.PAGE)))
         .toList();
   }
 
-  /** Stops at the first fault, but not before every smoke check has had its mark. */
+  /** Marks every smoke check, and after those stops at the first fault. */
   public Search run(
       Generator generator,
       Budget budget,
       BiConsumer<String, Mark> marks,
       Search.Progress progress) {
-    Optional<Failure> early = smokeChecks(marks).or(() -> probes(budget.time().dividedBy(2)));
+    Optional<Failure> early = smokeChecks(marks).or(() -> probes(budget));
     if (early.isPresent())
       return new Search(0, Duration.ZERO, early.map(failure -> Shrinker.shrink(target, failure)));
     Search search = Search.of(target, generator, budget, progress);
@@ -95,8 +94,8 @@ public final class Examination {
   private Optional<Failure> smokeChecks(BiConsumer<String, Mark> marks) {
     List<Failure> failures = new ArrayList<>();
     for (Probes.Smoke smoke : Probes.smokeChecks(mainHeap)) {
-      boolean cannotStart = !failures.isEmpty() && failures.get(0).finding().call() < 0;
-      if (cannotStart || mainHeap < smoke.smallestHeap()) {
+      if (failures.stream().anyMatch(Examination::endsSmokeChecks)
+          || mainHeap < smoke.smallestHeap()) {
         marks.accept(smoke.name(), Mark.SKIPPED);
         continue;
       }
@@ -107,14 +106,22 @@ public final class Examination {
     return failures.stream().findFirst();
   }
 
-  private Optional<Failure> probes(Duration limit) {
+  // The others would only say the same, or keep the user waiting.
+  private static boolean endsSmokeChecks(Failure failure) {
+    return failure.finding().call() < 0 || failure.finding().kind().equals(Finding.HANG);
+  }
+
+  // They do not count against the budget, but a small one gets fewer of them.
+  private Optional<Failure> probes(Budget budget) {
     long start = System.nanoTime();
     int heap = target.smallestHeap();
-    Iterator<Scenario> probes = Probes.all(heap, target.largestWhenNew(heap), mainHeap).iterator();
-    Optional<Failure> failure = Optional.empty();
-    while (failure.isEmpty() && probes.hasNext() && System.nanoTime() - start < limit.toNanos())
-      failure = failureOf(target, probes.next());
-    return failure;
+    for (Scenario probe : Probes.all(heap, target.largestWhenNew(heap), mainHeap)) {
+      Optional<Failure> failure = failureOf(target, probe);
+      if (failure.isPresent()) return failure;
+      if (target.callsMade() > budget.calls()
+          || System.nanoTime() - start > budget.time().toNanos() / 2) break;
+    }
+    return Optional.empty();
   }
 
   private Optional<Failure> shrunkNote() {

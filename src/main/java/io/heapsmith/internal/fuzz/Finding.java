@@ -10,6 +10,7 @@ package io.heapsmith.internal.fuzz;
  */
 public record Finding(String kind, String sentence, int call) {
   public static final String FAILS_WHEN_NEW = "fails when new";
+  static final String HANG = "hang";
 
   @Override
   public String toString() {

@@ -9,7 +9,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /**
  * The four fits and {@code compact} as a textbook defines them: a list of holes in address order,
@@ -21,6 +20,8 @@ final class FitModel {
       return start + size;
     }
   }
+
+  private static final Comparator<Hole> BY_START = (a, b) -> Long.compare(a.start, b.start);
 
   private final Algorithm rule;
   private final long header;
@@ -56,7 +57,7 @@ final class FitModel {
     }
     if (chosen == null) return 0;
     long gap = gap(chosen, alignment);
-    holes.remove(chosen);
+    holes.remove(indexOf(chosen.start));
     if (gap > 0) insert(new Hole(chosen.start, gap));
     long block = chosen.start + gap;
     use(block, size, chosen.size - gap);
@@ -65,24 +66,22 @@ final class FitModel {
   }
 
   void free(long block) {
-    Hole hole = new Hole(block, requireNonNull(sizes.remove(block)));
-    for (Hole other : List.copyOf(holes)) {
-      if (other.end() == hole.start || other.start == hole.end()) {
-        holes.remove(other);
-        hole = new Hole(Math.min(hole.start, other.start), hole.size + other.size);
-      }
-    }
-    insert(hole);
+    long start = block;
+    long end = block + requireNonNull(sizes.remove(block));
+    int next = indexOf(end);
+    if (startsAt(next, end)) end = holes.remove(next).end();
+    if (next > 0 && holes.get(next - 1).end() == start) start = holes.remove(next - 1).start;
+    insert(new Hole(start, end - start));
   }
 
   /** The size is not 0. */
   long reallocate(long block, long request, long alignment) {
     if (request < 0 || request > Integer.MAX_VALUE) return 0;
     long size = requireNonNull(sizes.get(block));
-    Optional<Hole> next = holes.stream().filter(hole -> hole.start == block + size).findFirst();
-    long available = size + next.map(Hole::size).orElse(0L);
+    int next = indexOf(block + size);
+    long available = size + (startsAt(next, block + size) ? holes.get(next).size : 0);
     if (block % alignment == 0 && sizeFor(request) <= available) {
-      next.ifPresent(holes::remove);
+      if (available > size) holes.remove(next);
       use(block, sizeFor(request), available);
       return block;
     }
@@ -116,9 +115,18 @@ final class FitModel {
   }
 
   private void insert(Hole hole) {
-    holes.add(
-        -Collections.binarySearch(holes, hole, Comparator.comparingLong(Hole::start)) - 1, hole);
+    holes.add(indexOf(hole.start), hole);
     if (hole.start < rover && rover < hole.end()) rover = hole.start;
+  }
+
+  /** Where the first hole at or after an offset is, or would be. */
+  private int indexOf(long offset) {
+    int found = Collections.binarySearch(holes, new Hole(offset, 0), BY_START);
+    return found >= 0 ? found : -found - 1;
+  }
+
+  private boolean startsAt(int index, long offset) {
+    return index < holes.size() && holes.get(index).start == offset;
   }
 
   private static long roundUp(long value, long unit) {

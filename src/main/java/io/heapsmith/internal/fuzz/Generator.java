@@ -81,8 +81,9 @@ public final class Generator {
     return new Scenario(heap, calls);
   }
 
+  /** The earlier ones come up more often. */
   <T> T oneOf(List<T> choices) {
-    return choices.get(random.nextInt(choices.size()));
+    return choices.get(random.nextInt(1 + random.nextInt(choices.size())));
   }
 
   /**

@@ -101,8 +101,12 @@ final class Judge {
               + Long.toUnsignedString(size)
               + " bytes got a block from a heap of "
               + heap);
+    if (size > 0) place(id, offset, size, inside);
     live.put(id, new Block(offset, size));
-    if (size == 0) return;
+    liveBytes += size;
+  }
+
+  private void place(int id, long offset, long size, boolean inside) {
     if (inside ? size > heap - offset : offset < 0 && offset + size > 0)
       throw new Violation(
           "block crosses the region's edge",
@@ -120,13 +124,12 @@ final class Judge {
           "alignment under 16",
           "a block of " + size + " bytes is only " + Long.lowestOneBit(offset) + "-byte aligned");
     if (!inside) grantedOutside(offset, size);
-    liveBytes += size;
   }
 
   // An allocator with pages of its own never refuses, so only its addresses show a lack of reuse.
   private void grantedOutside(long offset, long size) {
     note("blocks outside the region", "a block of " + size + " bytes is not in the memory given");
-    if (liveBytes > TINY || !freshOutside.add(offset)) freshOutside.clear();
+    if (!isAllButEmpty() || !freshOutside.add(offset)) freshOutside.clear();
     if (freshOutside.size() == FRESH_BLOCKS)
       note(
           "memory not reused",
@@ -137,8 +140,14 @@ final class Judge {
   private void refused(long size) {
     if (lightlyUsed && (heap >= ROOMY_HEAP || (index == 0 && size <= TINY)))
       throw new Violation(
-          Finding.FAILS_WHEN_NEW, "a new heap of " + heap + " bytes refused a request for " + size);
-    if (liveBytes <= TINY && size == lastFreedSize && size <= largestWhenNew / 4) {
+          Finding.FAILS_WHEN_NEW,
+          "a new heap of "
+              + heap
+              + " bytes"
+              + (liveBytes > 0 ? ", with " + liveBytes + " in use," : "")
+              + " refused a request for "
+              + size);
+    if (isAllButEmpty() && size == lastFreedSize && size <= largestWhenNew / 4) {
       note(
           "memory not reused",
           "an all but empty heap refused " + size + " bytes, just after as many were freed");
@@ -150,6 +159,10 @@ final class Judge {
               + " bytes were refused, though a new heap gives "
               + largestWhenNew);
     }
+  }
+
+  private boolean isAllButEmpty() {
+    return live.size() <= 1 && liveBytes <= TINY;
   }
 
   private void note(String kind, String sentence) {

@@ -36,23 +36,25 @@ final class JudgedSubject implements Target {
     return List.copyOf(notes.values());
   }
 
+  /** The largest request up to the heap's size that a new heap meets, to within a 64th. */
   long largestWhenNew(int heap) {
-    return largestByHeap.computeIfAbsent(heap, size -> largestWhenNew(subject, size));
+    return largestByHeap.computeIfAbsent(heap, this::searchForLargest);
   }
 
-  /** The largest request up to the heap's size that a new heap meets, to within a 64th. */
-  static long largestWhenNew(Subject subject, int heap) {
+  private long searchForLargest(int heap) {
     long met = 0;
     long refused = heap + 1L;
     while (refused - met > 1 + met / 64) {
       long size = (met + refused) / 2;
-      Observation seen =
-          subject.execute(new Scenario(heap, List.of(Call.allocate(0, size))), false);
-      if (seen.stop.filter(stop -> stop.call() < 0).isPresent()) return 0;
-      if (seen.results[0] > Observation.NONE) met = size;
+      if (meetsWhenNew(subject, heap, size)) met = size;
       else refused = size;
     }
     return met;
+  }
+
+  static boolean meetsWhenNew(Subject subject, int heap, long size) {
+    Scenario request = new Scenario(heap, List.of(Call.allocate(0, size)));
+    return subject.execute(request, false).results[0] > Observation.NONE;
   }
 
   @Override

@@ -137,7 +137,9 @@ public final class PlugInSubject implements Subject, AutoCloseable {
       case EXITED -> new Finding("exit", actor + " ended the process with status " + value, call);
       case HUNG ->
           new Finding(
-              "hang", actor + " did not return within " + PATIENCE_MS / 1000 + " seconds", call);
+              Finding.HANG,
+              actor + " did not return within " + PATIENCE_MS / 1000 + " seconds",
+              call);
     };
   }
 

@@ -1,8 +1,5 @@
 package io.heapsmith.internal.fuzz;
 
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-
 import static io.heapsmith.internal.fuzz.Call.allocate;
 import static io.heapsmith.internal.fuzz.Call.free;
 
@@ -15,7 +12,6 @@ final class Probes {
   record Smoke(String name, int smallestHeap, List<Call> calls) {}
 
   private static final int MOST_PIECES = 4096;
-  private static final int SIZES_AT_ONCE = 8;
 
   private Probes() {}
 
@@ -47,10 +43,20 @@ final class Probes {
   }
 
   /** Each reaches a state that random calls are slow to find. */
-  static Stream<Scenario> all(int smallHeap, long largest, int mainHeap) {
-    return Stream.concat(
-        Stream.of(reuse(smallHeap, largest), merging(smallHeap, largest), brim(smallHeap, largest)),
-        IntStream.rangeClosed(1, Judge.PAGE / SIZES_AT_ONCE).mapToObj(step -> sizesUpTo(mainHeap, step * SIZES_AT_ONCE)));
+  static List<Scenario> all(int smallHeap, long largest, int mainHeap) {
+    List<Scenario> probes =
+        new ArrayList<>(
+            List.of(
+                reuse(smallHeap, largest), merging(smallHeap, largest), brim(smallHeap, largest)));
+    // A block that is too short may do no worse than jam its heap, which shows only on a new one.
+    // So
+    // each group of sizes, about as wide as a size class, has its own.
+    for (int done = 0; done < Judge.PAGE; ) {
+      int group = Math.max(8, Integer.highestOneBit(done) / 32);
+      probes.add(sizes(mainHeap, done + 1, done + group));
+      done += group;
+    }
+    return probes;
   }
 
   /** Takes and frees one size over and over, beside a block that keeps the heap from emptying. */
@@ -79,15 +85,16 @@ final class Probes {
   /** Fills the heap to its last byte with ever smaller blocks, and frees the last first. */
   private static Scenario brim(int heap, long largest) {
     List<Call> calls = new ArrayList<>();
-    for (long size = largest; size > 0; size = size * 3 / 4) calls.add(allocate(calls.size(), size));
+    for (long size = largest; size > 0; size = size * 3 / 4)
+      calls.add(allocate(calls.size(), size));
     for (int id = calls.size() - 1; id >= 0; id--) calls.add(free(id));
     return new Scenario(heap, calls);
   }
 
   /** Puts a block of each size into the hole between two others. */
-  private static Scenario sizesUpTo(int heap, int last) {
+  private static Scenario sizes(int heap, int first, int last) {
     List<Call> calls = new ArrayList<>();
-    for (int size = last; size > last - SIZES_AT_ONCE; size--) {
+    for (int size = last; size >= first; size--) {
       calls.addAll(List.of(allocate(0, size), allocate(1, size), allocate(2, size), free(1)));
       calls.addAll(List.of(allocate(1, size), free(0), free(2), free(1)));
     }
