@@ -9,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "channel.h"
@@ -18,15 +17,21 @@ typedef ElfW(Ehdr) Header;
 
 static const char CANNOT_LOAD[] = "cannot load it";
 
+static int32_t bits_of(Header header) { return header.e_ident[EI_CLASS] == ELFCLASS32 ? 32 : 64; }
+
 static Header header_of(const char *path) {
   Header header;
   int32_t file = open(path, O_RDONLY | O_NONBLOCK);
   if (file < 0) give_up(CANNOT_LOAD, strerror(errno));
   int64_t length = read(file, &header, sizeof header);
   if (length < 0) give_up(CANNOT_LOAD, strerror(errno));
+  uint64_t size = (uint64_t)lseek(file, 0, SEEK_END);
   close(file);
   if (length != sizeof header || memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
     give_up("not a Linux shared library", "build one with cc -shared -fPIC");
+  // The section headers come last. The loader would crash on a file that ends too soon.
+  if (bits_of(header) == 8 * sizeof(void *) && size < header.e_shoff)
+    give_up(CANNOT_LOAD, "the file is cut short");
   return header;
 }
 
@@ -46,8 +51,6 @@ static const char *architecture_of(Header header) {
       return "code of another kind";
   }
 }
-
-static int32_t bits_of(Header header) { return header.e_ident[EI_CLASS] == ELFCLASS32 ? 32 : 64; }
 
 // The loader's own message for this is "No such file or directory".
 static void require_our_architecture(const char *path) {

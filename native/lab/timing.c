@@ -16,7 +16,8 @@ static int64_t now_ns(void) {
 static void free_everything(Subject *subject, const Trace *trace) {
   for (uint32_t i = 0; i < trace->slots; i++) {
     uint32_t slot = slots_by_age(trace)[i];
-    if (subject->blocks[slot] != 0) apply(subject, subject->kind, (Call){slot << 2 | FREE, 0});
+    if (subject->blocks[slot] != 0) release(subject, subject->kind, subject->blocks[slot]);
+    subject->blocks[slot] = 0;
   }
 }
 

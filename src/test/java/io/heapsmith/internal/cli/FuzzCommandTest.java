@@ -6,6 +6,7 @@ import io.heapsmith.Algorithm;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -146,6 +147,8 @@ class FuzzCommandTest {
     fuzz("", Path.of("pom.xml")).isRefusedFor("not a Linux shared library");
     fuzz("", Path.of("target/native/libheapsmith.so"))
         .isRefusedFor("a function is missing: allocator_create");
+    fuzz("", Files.write(folder.resolve("cut.so"), Arrays.copyOf(library, 3000)))
+        .isRefusedFor("cut short");
     library[18] = (byte) 243; // e_machine
     fuzz("", Files.write(folder.resolve("other.so"), library))
         .isRefusedFor("wrong architecture: it is 64-bit RISC-V");
