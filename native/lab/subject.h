@@ -4,7 +4,9 @@
 #define HEAPSMITH_SUBJECT_H
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "channel.h"
 #include "heapsmith.h"
 #include "plugin_library.h"
 
@@ -43,7 +45,10 @@ typedef struct {
   uint32_t *sizes;   // by slot
 } Subject;
 
-// Gives the subject a new, empty heap.
+// Gives the subject a new, empty heap. Returns false if a plug-in refuses its region.
+bool subject_try_start(Subject *subject);
+
+// The same, but a refusal is a fault.
 void subject_start(Subject *subject);
 
 static inline uint8_t *address_of(const Subject *subject, uint64_t block) {

@@ -90,8 +90,7 @@ uint64_t verify_pass(Subject *subject, const Trace *trace) {
 }
 
 void meets_every_request(Subject *subject, const Trace *trace) {
-  subject_start(subject);
-  bool met = true;
+  bool met = subject_try_start(subject);
   for (uint32_t i = 0; met && i < trace->count; i++) {
     current_call = i;
     met = apply(subject, subject->kind, trace->calls[i]) != 0 || kind_of(trace->calls[i]) == FREE;
