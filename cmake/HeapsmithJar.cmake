@@ -7,6 +7,7 @@ add_library(jar_library MODULE src/jni.c $<TARGET_OBJECTS:objects>)
 set_target_properties(jar_library PROPERTIES OUTPUT_NAME heapsmith)
 
 add_executable(heapsmith-runner lab/runner.c lab/channel.c lab/verify.c lab/timing.c
+               lab/plugin_library.c lab/guarded_region.c lab/execute.c lab/supervise.c
                $<TARGET_OBJECTS:objects>)
 # Without this the compiler may drop the very malloc calls that are being timed.
 target_compile_options(heapsmith-runner PRIVATE -fno-builtin-malloc -fno-builtin-realloc -fno-builtin-free)

@@ -26,6 +26,7 @@ import picocli.CommandLine.Command;
       ExperimentsCommand.class,
       DumpCommand.class,
       OverheadCommand.class,
+      FuzzCommand.class,
       RecordCommand.class
     },
     scope = CommandLine.ScopeType.INHERIT,

@@ -3,8 +3,12 @@ package io.heapsmith.internal.fuzz;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heapsmith.Algorithm;
+import io.heapsmith.Backend;
+import io.heapsmith.internal.binding.FfmEngine;
 import io.heapsmith.internal.binding.JnaEngine;
+import io.heapsmith.internal.binding.JniEngine;
 import io.heapsmith.internal.twin.Twins;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -18,9 +22,11 @@ class DifferentialTest {
   @EnumSource(Algorithm.class)
   void everyBackendAgreesWithTheTwinAndTheModels(Algorithm algorithm) {
     Generator generator = new Generator(1, Generator.Repertoire.EVERYTHING);
-    for (EnginePair.Maker inC : List.<EnginePair.Maker>of(JnaEngine::new)) {
+    List<EnginePair.Maker> backends = new ArrayList<>(List.of(JnaEngine::new, JniEngine::new));
+    if (Backend.FFM.isAvailable()) backends.add(FfmEngine::new);
+    for (EnginePair.Maker inC : backends) {
       Differential differential = new Differential(algorithm, inC, EnginePair.TWINS);
-      for (int i = 0; i < 80; i++)
+      for (int i = 0; i < 50; i++)
         assertThat(differential.run(differential.scenarioFrom(generator))).isEmpty();
     }
   }
