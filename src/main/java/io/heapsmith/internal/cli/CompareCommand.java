@@ -10,7 +10,6 @@ import io.heapsmith.internal.measure.Entrant;
 import io.heapsmith.internal.measure.History;
 import io.heapsmith.internal.measure.Lab;
 import io.heapsmith.internal.measure.Measurement;
-import io.heapsmith.internal.measure.PlugInCheck;
 import io.heapsmith.internal.measure.SmallestHeap;
 import io.heapsmith.internal.report.ComparePage;
 import io.heapsmith.internal.report.CompareResults;
@@ -112,7 +111,8 @@ final class CompareCommand implements Callable<Integer> {
       backends.addAll(List.of(BackendName.C, BackendName.JAVA, BackendName.JNA));
     try (Terminal terminal = new Terminal(requireNonNull(spec));
         Lab lab = new Lab()) {
-      for (Path library : plugIns) PlugInCheck.requireLoadable(lab, library);
+      for (Path library : plugIns)
+        new Entrant.PlugIn(library.toString(), library).requireLoadable(lab);
       List<Trace> traces = new Inputs(workloads, terminal::warn).readAll(arguments);
       List<Entrant> entrants = new ArrayList<>();
       for (Algorithm algorithm : chosenAlgorithms(traces, terminal))

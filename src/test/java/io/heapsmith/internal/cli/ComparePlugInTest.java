@@ -125,15 +125,15 @@ class ComparePlugInTest {
 
   @Test
   void namesWhatIsWrongWithAFile() throws Exception {
-    Run.of(COMPARE, "--plugin", "absent.so").isRefusedFor("absent.so: no such file");
-    Run.of(COMPARE, "--plugin", folder).isRefusedFor("not a file");
+    Run.of(COMPARE, "--plugin", "absent.so")
+        .isRefusedFor("absent.so: cannot load it: no such file");
+    Run.of(COMPARE, "--plugin", folder).isRefusedFor("Is a directory");
     Run.of(COMPARE, "--plugin", "pom.xml").isRefusedFor("not a Linux shared library");
     Run.of(COMPARE, "--plugin", bump("allocator_free=misspelt")).isRefusedFor("allocator_free");
 
     byte[] library = Files.readAllBytes(TLSF);
-    library[18] = 21; // ELF's e_machine
+    library[18] = 40; // ELF's e_machine
     Path foreign = Files.write(folder.resolve("foreign.so"), library);
-    Run.of(COMPARE, "--plugin", foreign)
-        .isRefusedFor("wrong architecture: it is for 64-bit PowerPC");
+    Run.of(COMPARE, "--plugin", foreign).isRefusedFor("wrong architecture: it is 64-bit ARM");
   }
 }
