@@ -14,7 +14,7 @@ typedef struct {
 typedef const char *Fault;
 
 typedef struct heapsmith_calls {
-  // The three hot calls: the shared ones below, or a quicker path that ends in them.
+  // The three hot calls: the shared ones of rules.h, or a quicker path that ends in them.
   heapsmith_block (*allocate)(Heap *heap, size_t size);
   bool (*free)(Heap *heap, heapsmith_block block);
   heapsmith_block (*reallocate)(Heap *heap, heapsmith_block block, size_t size);
@@ -36,19 +36,13 @@ typedef struct heapsmith_calls {
   Fault (*check)(const Heap *heap);
 } Algorithm;
 
-extern const Algorithm heapsmith_first_fit_calls, heapsmith_next_fit_calls,
-    heapsmith_best_fit_calls, heapsmith_worst_fit_calls, heapsmith_compact_calls,
-    heapsmith_mckusick_karels_calls, heapsmith_tlsf_calls, heapsmith_hybrid_calls;
+extern __attribute__((visibility("hidden"))) const Algorithm heapsmith_first_fit_calls,
+    heapsmith_next_fit_calls, heapsmith_best_fit_calls, heapsmith_worst_fit_calls,
+    heapsmith_compact_calls, heapsmith_mckusick_karels_calls, heapsmith_tlsf_calls,
+    heapsmith_hybrid_calls;
 
 heapsmith_status heapsmith_shared_attach(Heap *heap, const Algorithm *algorithm, void *memory,
                                          size_t size);
-heapsmith_block heapsmith_shared_allocate(Heap *heap, size_t size);
-bool heapsmith_shared_free(Heap *heap, heapsmith_block block);
-heapsmith_block heapsmith_shared_reallocate(Heap *heap, heapsmith_block block, size_t size);
-
-#define SHARED_HOT_CALLS                                                \
-  .allocate = heapsmith_shared_allocate, .free = heapsmith_shared_free, \
-  .reallocate = heapsmith_shared_reallocate
 
 static inline void report(Visitor visitor, Offset block, uint32_t size, bool used) {
   visitor.visit(visitor.context, (heapsmith_block_info){block, size, used});

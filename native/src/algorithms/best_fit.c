@@ -7,5 +7,7 @@ enum { INDEX = 8 };
 
 static Offset choose(const Heap *heap, uint32_t size) { return smallest_fit(heap, size); }
 
+DEFINE_SHARED_CALLS(heapsmith_best_fit_calls)
+
 const Algorithm heapsmith_best_fit_calls = {
     .name = "best-fit", .smallest_region = 44, TAGGED_HEAP_CALLS, TAGGED_BLOCK_CALLS};

@@ -8,7 +8,7 @@
 // of a size is spent on a flag. Inside this file a chunk is a block with its header, and a size is
 // a chunk's. There is no live map: only a walk can tell where a block starts.
 
-#include "algorithm.h"
+#include "rules.h"
 
 enum { FIRST_FREE = 0, FIELDS_WHEN_FREE = 3 };
 
@@ -196,6 +196,8 @@ static Fault check(const Heap *heap) {
   }
   return tally_equals(walked, listed) ? NULL : "the index does not hold exactly the free blocks";
 }
+
+DEFINE_SHARED_CALLS(heapsmith_compact_calls)
 
 const Algorithm heapsmith_compact_calls = {
     SHARED_HOT_CALLS,   .name = "compact",          .smallest_region = 4, .region_alignment = 1,

@@ -16,6 +16,7 @@ enum {
   INDEX = OPEN_PAGES + CLASSES * 4,
 };
 
+#include "rules.h"
 #include "segregated_index.h"
 
 enum {
@@ -248,6 +249,8 @@ static Fault check(const Heap *heap) {
   }
   return check_open_pages(heap, open);
 }
+
+DEFINE_SHARED_CALLS(heapsmith_mckusick_karels_calls)
 
 const Algorithm heapsmith_mckusick_karels_calls = {
     SHARED_HOT_CALLS,

@@ -42,6 +42,8 @@ static Fault check_with_rover(const Heap *heap) {
   return rover > heap->end || rover % GRANULE != 0 ? "the rover is off the heap" : check(heap);
 }
 
+DEFINE_SHARED_CALLS(heapsmith_next_fit_calls)
+
 const Algorithm heapsmith_next_fit_calls = {
     .name = "next-fit",
     .smallest_region = 44,

@@ -24,9 +24,10 @@ typedef uint32_t Word __attribute__((aligned(1)));
 enum { NONE = 0, WORD = 4, GRANULE = 16 };
 
 // The one bounds check. Any word in a region may have been overwritten, so an access that would
-// leave the region goes to its first bytes instead, which no block owns.
+// leave the region goes to its first bytes instead, which no block owns. No region is
+// shorter than a word.
 ALWAYS_INLINE uint8_t *bounded(const Heap *heap, Offset offset, uint32_t length) {
-  return LIKELY((uint64_t)offset + length <= heap->size) ? heap->base + offset : heap->base;
+  return LIKELY(offset <= heap->size - length) ? heap->base + offset : heap->base;
 }
 
 ALWAYS_INLINE uint32_t load(const Heap *heap, Offset offset) {
@@ -60,6 +61,14 @@ static inline void copy(Heap *heap, Offset to, Offset from, uint32_t length) {
   }
 }
 
+// For a few granules that have been checked already, where a call of memmove would cost more.
+ALWAYS_INLINE void copy_granules(Heap *heap, uint64_t to, uint64_t from, uint64_t length) {
+  typedef uint32_t Granule __attribute__((vector_size(GRANULE), aligned(1)));
+  for (uint64_t done = 0; done < length; done += GRANULE) {
+    *(Granule *)(heap->base + to + done) = *(Granule *)(heap->base + from + done);
+  }
+}
+
 // The handle counts the bytes by which use is under its peak: one addition a call keeps both.
 ALWAYS_INLINE void count_taken(Heap *heap, uint64_t usable) {
   heap->under_peak -= (int64_t)usable;
@@ -79,7 +88,7 @@ static inline uint32_t round_up(uint32_t value, uint32_t unit) {
 }
 
 static inline uint32_t lowest_bit(uint32_t bits) { return (uint32_t)__builtin_ctz(bits); }
-static inline uint32_t highest_bit(uint32_t bits) { return 31U - (uint32_t)__builtin_clz(bits); }
+static inline uint32_t highest_bit(uint32_t bits) { return 31U ^ (uint32_t)__builtin_clz(bits); }
 static inline uint32_t count_bits(uint32_t bits) { return (uint32_t)__builtin_popcount(bits); }
 static inline uint32_t min(uint32_t a, uint32_t b) { return a < b ? a : b; }
 static inline uint32_t max(uint32_t a, uint32_t b) { return a > b ? a : b; }

@@ -6,6 +6,7 @@
 #define HEAPSMITH_TAGGED_HEAP_H
 
 #include "live_map.h"
+#include "rules.h"
 
 // The including file's rule: a free block of at least `size` bytes, or NONE.
 static Offset choose(const Heap *heap, uint32_t size);

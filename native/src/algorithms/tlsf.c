@@ -7,5 +7,7 @@ enum { INDEX = 8 };
 
 static Offset choose(const Heap *heap, uint32_t size) { return index_find(heap, size); }
 
+DEFINE_SHARED_CALLS(heapsmith_tlsf_calls)
+
 const Algorithm heapsmith_tlsf_calls = {
     .name = "tlsf", .smallest_region = 188, TAGGED_HEAP_CALLS, TAGGED_BLOCK_CALLS};
