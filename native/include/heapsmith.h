@@ -56,9 +56,9 @@ typedef struct heapsmith_heap {
   uint8_t *base;
   const struct heapsmith_calls *calls;
   uint8_t *map;  // this and the next line follow from the size alone
-  uint64_t size, first, end, span;
+  uint64_t size, first, end, span, granules;
   int64_t peak, under_peak, failed;
-  uint64_t owns_pages, reserved;
+  uint64_t owns_pages;
 } heapsmith_heap;
 
 // ---- Making a heap ----

@@ -34,11 +34,21 @@ void *allocator_create(void *memory, size_t size) {
   return heap;
 }
 
-NEVER_INLINE void *allocate_pointer(Heap *heap, size_t size) {
-  return pointer_to(heap, ALGORITHM.allocate(heap, size));
+// Adding the base after a call needs a stack frame, so these keep that out of the quick paths.
+NEVER_INLINE FLATTEN void *allocate_pointer(Heap *heap, size_t size) {
+#ifdef HAS_QUICK_PATH
+  return pointer_to(heap, allocate_uncached(heap, size));
+#else
+  return pointer_to(heap, shared_allocate(heap, size));
+#endif
 }
 
-// Adding the base after a call needs a stack frame, so the quick path is taken before the call.
+NEVER_INLINE void *reallocate_pointer(Heap *heap, void *block, size_t size) {
+  if (!block) return allocator_alloc(heap, size);
+  heapsmith_block old = block_at(heap, block);
+  return old != NONE ? pointer_to(heap, shared_reallocate(heap, old, size)) : NULL;
+}
+
 void *allocator_alloc(void *allocator, size_t size) {
   Heap *heap = allocator;
 #ifdef HAS_QUICK_PATH
@@ -47,10 +57,13 @@ void *allocator_alloc(void *allocator, size_t size) {
   return allocate_pointer(heap, size);
 }
 
-FLATTEN void *allocator_realloc(void *allocator, void *block, size_t size) {
-  if (!block) return allocator_alloc(allocator, size);
-  heapsmith_block old = block_at(allocator, block);
-  return old != NONE ? pointer_to(allocator, ALGORITHM.reallocate(allocator, old, size)) : NULL;
+void *allocator_realloc(void *allocator, void *block, size_t size) {
+  Heap *heap = allocator;
+#ifdef HAS_QUICK_PATH
+  Offset moved = reallocate_slot(heap, block_at(heap, block), size);
+  if (moved != NONE) return heap->base + moved;
+#endif
+  return reallocate_pointer(heap, block, size);
 }
 
 FLATTEN void allocator_free(void *allocator, void *block) {

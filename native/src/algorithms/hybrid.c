@@ -1,9 +1,16 @@
 // Pages of slots for small blocks, segregated fit for the rest, and in front of both a cache of
-// freed blocks for each exact size. Most calls only push or pop one, and flip a bit of the live
+// freed blocks for each class of size. Most calls only push or pop one, and flip a bit of the live
 // map. hybrid_layout.h has the picture. Twin: Hybrid.java.
 
 #include "hybrid_inspection.h"
 #include "hybrid_pages.h"
+#include "rules.h"
+
+// A coarse request may take a cached block of the next two classes up. With one, more blocks are
+// carved while others idle; a third measures no better.
+enum { CLASSES_TRIED = 3 };
+
+DEFINE_SHARED_CALLS(heapsmith_hybrid_calls)
 
 ALWAYS_INLINE uint64_t tag_for(uint64_t request) { return request > LARGEST_SLOT ? TAG : 0; }
 
@@ -13,9 +20,9 @@ ALWAYS_INLINE uint64_t class_for(uint64_t request) {
 }
 
 // One test finds both an empty cache and a link that a stray write has sent out of the heap.
-ALWAYS_INLINE bool can_pop(const Heap *heap, uint64_t class) {
+ALWAYS_INLINE bool can_pop(const Heap *heap, uint64_t class, uint64_t size) {
   uint64_t distance = (uint32_t)(peek(heap, cache_of(class)) - heap->first);
-  return distance + class * GRANULE <= heap->span;
+  return distance + size <= heap->span;
 }
 
 ALWAYS_INLINE Offset pop(Heap *heap, uint64_t class, uint64_t usable) {
@@ -34,20 +41,13 @@ ALWAYS_INLINE void push(Heap *heap, uint64_t block, uint64_t class) {
 #define HAS_QUICK_PATH
 
 ALWAYS_INLINE bool is_cached(const Heap *heap, uint64_t request) {
-  return LIKELY(request <= LARGEST_EXACT) && LIKELY(can_pop(heap, class_for(request)));
+  uint64_t class = class_for(request);
+  return LIKELY(request <= LARGEST_EXACT) && LIKELY(can_pop(heap, class, class * GRANULE));
 }
 
 ALWAYS_INLINE Offset take_cached(Heap *heap, uint64_t request) {
   uint64_t class = class_for(request);
   return pop(heap, class, class * GRANULE - tag_for(request));
-}
-
-// A range's cache holds blocks of mixed sizes. All of those in the next range are large enough.
-ALWAYS_INLINE Offset take_from_range(Heap *heap, uint32_t size) {
-  uint32_t class = range_class(size);
-  Offset block = peek(heap, cache_of(class));
-  if (block == NONE || size_of(heap, block) < size) block = peek(heap, cache_of(++class));
-  return is_on_map(heap, block) ? pop(heap, class, size_of(heap, block) - TAG) : NONE;
 }
 
 NEVER_INLINE Offset take_tagged(Heap *heap, uint32_t size, uint32_t alignment) {
@@ -68,33 +68,55 @@ NEVER_INLINE Offset take_tagged(Heap *heap, uint32_t size, uint32_t alignment) {
 NEVER_INLINE Offset take_small(Heap *heap, uint32_t request) {
   uint32_t class = (uint32_t)class_for(request);
   bool refilled = refill_from_open_page(heap, class) || refill_from_new_page(heap, class);
-  if (refilled && can_pop(heap, class)) return pop(heap, class, (uint64_t) class * GRANULE);
+  if (refilled && is_cached(heap, request)) return take_cached(heap, request);
   Offset block = take_tagged(heap, block_size_for(request), 1);
-  for (; block == NONE && class <= SLOT_CLASSES; class ++) {
-    if (refill_from_open_page(heap, class) && can_pop(heap, class)) {
-      block = pop(heap, class, (uint64_t) class * GRANULE);
-    }
+  for (uint32_t size = class * GRANULE; block == NONE && size <= LARGEST_SLOT; size += GRANULE) {
+    if (refill_from_open_page(heap, size / GRANULE) && is_cached(heap, size))
+      block = take_cached(heap, size);
   }
   return block;
 }
 
-static Offset take(Heap *heap, uint32_t request, uint32_t alignment) {
+ALWAYS_INLINE Offset take_cached_coarse(Heap *heap, uint32_t size) {
+  uint32_t class = coarse_class(size);
+  uint32_t rounded = round_to_class(size);
+  return LIKELY(can_pop(heap, class, rounded)) ? pop(heap, class, rounded - TAG) : NONE;
+}
+
+// With no room for the class's full size, there may still be room for the size itself.
+NEVER_INLINE Offset take_coarse(Heap *heap, uint32_t size) {
+  uint32_t larger = size;
+  for (uint32_t tried = 0; tried < CLASSES_TRIED && is_coarse(larger); tried++) {
+    Offset cached = take_cached_coarse(heap, larger);
+    if (cached != NONE) return cached;
+    larger = round_to_class(larger) + GRANULE;
+  }
+  Offset block = take_tagged(heap, round_to_class(size), 1);
+  return block != NONE ? block : take_tagged(heap, size, 1);
+}
+
+ALWAYS_INLINE Offset take(Heap *heap, uint32_t request, uint32_t alignment) {
   uint32_t size = block_size_for(request);
   if (alignment > GRANULE) return take_tagged(heap, size, alignment);
   if (is_cached(heap, request)) return take_cached(heap, request);
   if (request <= LARGEST_SLOT) return take_small(heap, request);
-  Offset block = is_in_a_range(size) ? take_from_range(heap, size) : NONE;
-  return block != NONE ? block : take_tagged(heap, size, 1);
+  return is_coarse(size) ? take_coarse(heap, size) : take_tagged(heap, size, 1);
+}
+
+ALWAYS_INLINE heapsmith_block allocate_uncached(Heap *heap, size_t request) {
+  bool coarse = request > LARGEST_EXACT && request <= LARGEST_CLASS - TAG;
+  Offset block = coarse ? take_cached_coarse(heap, (uint32_t)request + TAG) : NONE;
+  return block != NONE ? block : shared_allocate(heap, request);
 }
 
 static heapsmith_block quick_allocate(Heap *heap, size_t request) {
-  if (is_cached(heap, request)) return take_cached(heap, request);
-  return heapsmith_shared_allocate(heap, request);
+  return is_cached(heap, request) ? take_cached(heap, request) : allocate_uncached(heap, request);
 }
 
-NEVER_INLINE bool release_odd_size(Heap *heap, Offset block, uint32_t size) {
-  if (is_in_a_range(size)) {
-    push(heap, block, range_class(size));
+NEVER_INLINE bool release_inexact(Heap *heap, Offset block, uint32_t size) {
+  uint32_t class = tagged_class(size);
+  if (class != 0) {
+    push(heap, block, class);
   } else {
     merge_and_free(heap, block);
   }
@@ -110,7 +132,7 @@ ALWAYS_INLINE bool release_live(Heap *heap, uint64_t block) {
     class = peek(heap, block - TAG) / GRANULE;
     count_released(heap, class * GRANULE - TAG);
     if (UNLIKELY(class <= SLOT_CLASSES || class > EXACT_CLASSES)) {
-      return release_odd_size(heap, (Offset)block, (uint32_t) class * GRANULE);
+      return release_inexact(heap, (Offset)block, (uint32_t) class * GRANULE);
     }
   }
   push(heap, block, class);
@@ -123,11 +145,13 @@ static bool quick_free(Heap *heap, heapsmith_block block) {
 
 static bool release(Heap *heap, Offset block) { return quick_free(heap, block); }
 
-static bool resize(Heap *heap, Offset block, uint32_t request) {
+ALWAYS_INLINE bool resize(Heap *heap, Offset block, uint32_t request) {
   uint32_t class = slot_class(heap, block);
   if (class != 0) return request <= class * GRANULE;
   uint32_t old_size = size_of(heap, block);
   uint32_t size = block_size_for(request);
+  // Splitting off a sliver would only take the block out of its class.
+  if (size <= old_size && size >= old_size - old_size / 8) return true;
   if (!resize_in_place(heap, block, size)) return false;
   touch_up_to(heap, block + size);
   count_released(heap, old_size);
@@ -135,23 +159,28 @@ static bool resize(Heap *heap, Offset block, uint32_t request) {
   return true;
 }
 
-// A slot can never grow in place, so it moves straight into a cached block if there is one.
-static heapsmith_block quick_reallocate(Heap *heap, heapsmith_block block, size_t request) {
-  uint64_t old_size = LIKELY(is_live(heap, block)) ? slot_class(heap, block) * GRANULE : 0;
-  if (UNLIKELY(old_size == 0 || request == 0 || !holds(heap, block, old_size))) {
-    return heapsmith_shared_reallocate(heap, block, request);
-  }
-  if (request <= old_size) return block;
-  if (!is_cached(heap, request)) return heapsmith_shared_reallocate(heap, block, request);
+// A slot can never grow in place, so it moves straight into a cached block. Returns NONE, with
+// nothing done, unless the block is a live slot and that is all it takes.
+ALWAYS_INLINE Offset reallocate_slot(Heap *heap, heapsmith_block block, size_t request) {
+  uint64_t class = LIKELY(is_live(heap, block)) ? slot_class(heap, block) : 0;
+  uint64_t size = class * GRANULE;
+  if (UNLIKELY(class == 0 || class > SLOT_CLASSES || !holds(heap, block, size))) return NONE;
+  if (request - 1 < size) return (Offset)block;
+  if (!is_cached(heap, request)) return NONE;
+  clear_live(heap, block);
   Offset moved = take_cached(heap, request);
-  for (uint64_t done = 0; done < old_size; done += GRANULE) {
-    memmove(heap->base + moved + done, heap->base + block + done, GRANULE);
-  }
-  release_live(heap, block);
+  copy_granules(heap, moved, block, size);
+  count_released(heap, size);
+  push(heap, block, class);
   return moved;
 }
 
-static uint32_t usable_size(const Heap *heap, Offset block) {
+static heapsmith_block quick_reallocate(Heap *heap, heapsmith_block block, size_t request) {
+  Offset moved = reallocate_slot(heap, block, request);
+  return moved != NONE ? moved : shared_reallocate(heap, block, request);
+}
+
+ALWAYS_INLINE uint32_t usable_size(const Heap *heap, Offset block) {
   if (!is_live(heap, block)) return 0;
   uint32_t class = slot_class(heap, block);
   return class != 0 ? class * GRANULE : size_of(heap, block) - TAG;

@@ -119,9 +119,7 @@ static inline bool belongs_in_cache(const Heap *heap, Offset block, uint32_t cla
   if (class <= SLOT_CLASSES)
     return class != 0 && class_at(heap, block) == class && block % GRANULE == 0;
   if (class_at(heap, block) != 0 || !is_plausible(heap, block)) return false;
-  uint32_t size = size_of(heap, block);
-  return is_in_a_range(size) ? class == range_class(size)
-                             : class <= EXACT_CLASSES && class == size / GRANULE;
+  return class == tagged_class(size_of(heap, block));
 }
 
 static inline Fault check_caches(const Heap *heap, Census *census) {

@@ -5,10 +5,10 @@
 
 #include "hybrid_layout.h"
 
-// Before the heap touches new memory, it gives back up to this many cached blocks, and one more for
-// each granule requested. So caches shrink faster than the heap grows, and a call's work stays
-// bounded.
-enum { GIVE_BACK_BUDGET = 256 };
+// Before the heap touches new memory, it gives back cached bytes: up to this many, and this many
+// times the request. At four times, git's utilisation falls. With no bound, one large request
+// empties caches that are about to be needed, and a small call's work has no bound either.
+enum { GIVE_BACK_BYTES = 4096, GIVE_BACK_TIMES = 8 };
 
 // The page table is zeroed only as far as blocks have reached.
 ALWAYS_INLINE void touch_up_to(Heap *heap, Offset end) {
@@ -19,17 +19,34 @@ ALWAYS_INLINE void touch_up_to(Heap *heap, Offset end) {
   poke(heap, TOUCHED, reach);
 }
 
-static inline void give_slot_back(Heap *heap, Offset slot, uint32_t class) {
+// Returns whether that emptied its page, which is then free.
+static inline bool give_slot_back(Heap *heap, Offset slot, uint32_t class) {
   Offset page = page_of(heap, slot);
   uint32_t spare = load(heap, page + SPARE);
   uint32_t count = spare / ONE_SPARE + 1;
   store(heap, slot, count == 1 ? NONE : page + spare % ONE_SPARE);
   store(heap, page + SPARE, count * ONE_SPARE + (slot - page));
   if (count == 1) list_push(heap, open_pages(class), page + TRAILER);
-  if (count == slots_per_page(class)) {
-    list_remove(heap, open_pages(class), page + TRAILER);
-    set_slot_class(heap, page, 0);
-    merge_and_free(heap, page);
+  if (count != slots_per_page(class)) return false;
+  list_remove(heap, open_pages(class), page + TRAILER);
+  set_slot_class(heap, page, 0);
+  merge_and_free(heap, page);
+  return true;
+}
+
+// Takes one block out of a cache. Returns whether the index gained by it.
+ALWAYS_INLINE bool give_back(Heap *heap, uint32_t class) {
+  Offset block = peek(heap, cache_of(class));
+  poke(heap, cache_of(class), load(heap, block));
+  if (class <= SLOT_CLASSES) return give_slot_back(heap, block, class);
+  merge_and_free(heap, block);
+  return true;
+}
+
+static void empty_caches(Heap *heap) {
+  uint32_t budget = most_blocks(heap);
+  for (uint32_t class = CLASSES; class > 0; class --) {
+    for (; peek(heap, cache_of(class)) != NONE && budget > 0; budget--) give_back(heap, class);
   }
 }
 
@@ -37,39 +54,32 @@ ALWAYS_INLINE bool is_touched(const Heap *heap, Offset room, uint32_t size) {
   return room != NONE && room - heap->first + size <= peek(heap, TOUCHED);
 }
 
-// Returns what is left of the budget.
-static inline uint32_t empty_cache(Heap *heap, uint32_t class, uint32_t budget) {
-  for (; peek(heap, cache_of(class)) != NONE && budget > 0; budget--) {
-    Offset block = peek(heap, cache_of(class));
-    poke(heap, cache_of(class), load(heap, block));
-    if (class <= SLOT_CLASSES) {
-      give_slot_back(heap, block, class);
-    } else {
-      merge_and_free(heap, block);
-    }
+// The size of a cache's first block; never 0, whatever damage has done.
+ALWAYS_INLINE uint32_t cached_size(const Heap *heap, uint32_t class) {
+  return class <= EXACT_CLASSES ? class * GRANULE
+                                : max(size_of(heap, peek(heap, cache_of(class))), GRANULE);
+}
+
+// Returns what is left of the budget, or 0 as soon as there is touched room.
+static inline int64_t give_back_for(Heap *heap, uint32_t size, uint32_t class, int64_t budget) {
+  while (peek(heap, cache_of(class)) != NONE && budget > 0) {
+    budget -= cached_size(heap, class);
+    if (give_back(heap, class) && is_touched(heap, find_good_fit(heap, size), size)) return 0;
   }
   return budget;
 }
 
-static void empty_caches(Heap *heap) {
-  uint32_t budget = most_blocks(heap);
-  for (uint32_t class = CLASSES; class > 0; class --) {
-    if (peek(heap, cache_of(class)) != NONE) budget = empty_cache(heap, class, budget);
-  }
-}
-
-// Empties caches in turn, like a clock's hand, and stops as soon as there is touched room. So each
-// class keeps its blocks for a whole turn, and most keep them for good.
+// Goes round the caches of tagged blocks like a clock's hand, so that each class keeps its blocks
+// for a whole turn. Slots come last: it takes a page's worth of them to free anything.
 NEVER_INLINE Offset make_room(Heap *heap, uint32_t size) {
-  uint32_t budget = GIVE_BACK_BUDGET + size / GRANULE;
+  int64_t budget = GIVE_BACK_BYTES + (int64_t)size * GIVE_BACK_TIMES;
   uint32_t class = min(peek(heap, HAND), CLASSES);
-  for (uint32_t turn = 0; turn < CLASSES && budget > 0; turn++) {
-    class = class > 1 ? class - 1 : CLASSES;
-    if (peek(heap, cache_of(class)) == NONE) continue;
-    budget = empty_cache(heap, class, budget);
-    if (is_touched(heap, find_good_fit(heap, size), size)) break;
+  for (uint32_t turn = SLOT_CLASSES; turn < CLASSES && budget > 0; turn++) {
+    class = class > SLOT_CLASSES + 1 ? class - 1 : CLASSES;
+    if (peek(heap, cache_of(class)) != NONE) budget = give_back_for(heap, size, class, budget);
   }
   poke(heap, HAND, class);
+  for (class = SLOT_CLASSES; class > 0; class --) budget = give_back_for(heap, size, class, budget);
   return find_good_fit(heap, size);
 }
 

@@ -35,7 +35,8 @@ static inline Offset map_offset(const Heap *heap, uint32_t granule) {
 
 // Whether the map has a bit for this offset, which damage may have made anything.
 ALWAYS_INLINE bool is_on_map(const Heap *heap, uint64_t block) {
-  return LIKELY(block < heap->size) && LIKELY(granule_of(heap, block) < peek(heap, CLEARED));
+  uint64_t granule = granule_of(heap, block);
+  return LIKELY(granule < heap->granules) && LIKELY((uint32_t)granule < peek(heap, CLEARED));
 }
 
 ALWAYS_INLINE bool is_live(const Heap *heap, uint64_t block) {

@@ -4,6 +4,8 @@ import java.nio.ByteBuffer;
 
 /** Pages of slots, segregated fit, and a cache for each size in front of both. C: hybrid.c. */
 final class Hybrid extends HybridPages {
+  private static final int CLASSES_TRIED = 3;
+
   Hybrid(ByteBuffer bytes) {
     super(bytes);
   }
@@ -44,14 +46,6 @@ final class Hybrid extends HybridPages {
     return pop(sizeClass, sizeClass * GRANULE - tagFor(request));
   }
 
-  // A range's cache holds blocks of mixed sizes. All of those in the next range are large enough.
-  private int takeFromRange(int size) {
-    int sizeClass = rangeClass(size);
-    int block = load(cacheOf(sizeClass));
-    if (block == NONE || sizeOf(block) < size) block = load(cacheOf(++sizeClass));
-    return block != NONE ? pop(sizeClass, sizeOf(block) - TAG) : NONE;
-  }
-
   private int takeTagged(int size, int alignment) {
     int room = findRoom(padded(size, alignment));
     if (room == NONE) {
@@ -69,13 +63,29 @@ final class Hybrid extends HybridPages {
   // With no room for a page, a small request takes a tagged block, or else any slot that holds it.
   private int takeSmall(int request) {
     int sizeClass = classFor(request);
-    if (refillFromOpenPage(sizeClass) || refillFromNewPage(sizeClass))
-      return pop(sizeClass, sizeClass * GRANULE);
+    if (refillFromOpenPage(sizeClass) || refillFromNewPage(sizeClass)) return takeCached(request);
     int block = takeTagged(blockSizeFor(request), 1);
-    for (; block == NONE && sizeClass <= SLOT_CLASSES; sizeClass++) {
-      if (refillFromOpenPage(sizeClass)) block = pop(sizeClass, sizeClass * GRANULE);
+    for (int size = sizeClass * GRANULE; block == NONE && size <= LARGEST_SLOT; size += GRANULE) {
+      if (refillFromOpenPage(size / GRANULE)) block = takeCached(size);
     }
     return block;
+  }
+
+  private int takeCachedCoarse(int size) {
+    int sizeClass = coarseClass(size);
+    return canPop(sizeClass) ? pop(sizeClass, roundToClass(size) - TAG) : NONE;
+  }
+
+  // With no room for the class's full size, there may still be room for the size itself.
+  private int takeCoarse(int size) {
+    int larger = size;
+    for (int tried = 0; tried < CLASSES_TRIED && isCoarse(larger); tried++) {
+      int cached = takeCachedCoarse(larger);
+      if (cached != NONE) return cached;
+      larger = roundToClass(larger) + GRANULE;
+    }
+    int block = takeTagged(roundToClass(size), 1);
+    return block != NONE ? block : takeTagged(size, 1);
   }
 
   @Override
@@ -84,18 +94,24 @@ final class Hybrid extends HybridPages {
     if (alignment > GRANULE) return takeTagged(size, alignment);
     if (isCached(request)) return takeCached(request);
     if (request <= LARGEST_SLOT) return takeSmall(request);
-    int block = isInARange(size) ? takeFromRange(size) : NONE;
-    return block != NONE ? block : takeTagged(size, 1);
+    return isCoarse(size) ? takeCoarse(size) : takeTagged(size, 1);
+  }
+
+  private long allocateUncached(long request) {
+    boolean coarse = request > LARGEST_EXACT && request <= LARGEST_CLASS - TAG;
+    int block = coarse ? takeCachedCoarse((int) request + TAG) : NONE;
+    return block != NONE ? block : super.allocate(request);
   }
 
   @Override
   public long allocate(long request) {
-    return isCached(request) ? takeCached((int) request) : super.allocate(request);
+    return isCached(request) ? takeCached((int) request) : allocateUncached(request);
   }
 
-  private void releaseOddSize(int block, int size) {
-    if (isInARange(size)) {
-      push(block, rangeClass(size));
+  private void releaseInexact(int block, int size) {
+    int sizeClass = taggedClass(size);
+    if (sizeClass != 0) {
+      push(block, sizeClass);
     } else {
       mergeAndFree(block);
     }
@@ -110,7 +126,7 @@ final class Hybrid extends HybridPages {
       sizeClass = tagOf(block) >>> 4;
       countReleased(sizeClass * GRANULE - TAG);
       if (sizeClass <= SLOT_CLASSES || sizeClass > EXACT_CLASSES) {
-        releaseOddSize(block, sizeClass * GRANULE);
+        releaseInexact(block, sizeClass * GRANULE);
         return;
       }
     }
@@ -130,6 +146,8 @@ final class Hybrid extends HybridPages {
     if (sizeClass != 0) return request <= sizeClass * GRANULE;
     int oldSize = sizeOf(block);
     int size = blockSizeFor(request);
+    // Splitting off a sliver would only take the block out of its class.
+    if (size <= oldSize && size >= oldSize - oldSize / 8) return true;
     if (!resizeInPlace(block, size)) return false;
     touchUpTo(block + size);
     countReleased(oldSize);
@@ -137,19 +155,26 @@ final class Hybrid extends HybridPages {
     return true;
   }
 
-  // A slot can never grow in place, so it moves straight into a cached block if there is one.
-  @Override
-  public long reallocate(long offset, long request) {
-    int block = (int) offset;
-    int oldSize = block == offset && isLive(block) ? slotClass(block) * GRANULE : 0;
-    if (oldSize == 0 || request <= 0) return super.reallocate(offset, request);
-    if (request <= oldSize) return block;
-    if (!isCached(request)) return super.reallocate(block, request);
+  // A slot can never grow in place, so it moves straight into a cached block. Returns NONE, with
+  // nothing done, unless the block is a live slot and that is all it takes.
+  private int reallocateSlot(int block, long request) {
+    int sizeClass = isLive(block) ? slotClass(block) : 0;
+    int size = sizeClass * GRANULE;
+    if (sizeClass == 0 || request <= 0) return NONE;
+    if (request <= size) return block;
+    if (!isCached(request)) return NONE;
+    clearLive(block);
     int moved = takeCached((int) request);
-    for (int done = 0; done < oldSize; done += Long.BYTES)
-      bytes.putLong(moved + done, bytes.getLong(block + done));
-    releaseLive(block);
+    copyGranules(moved, block, size);
+    countReleased(size);
+    push(block, sizeClass);
     return moved;
+  }
+
+  @Override
+  public long reallocate(long block, long request) {
+    int moved = block == (int) block ? reallocateSlot((int) block, request) : NONE;
+    return moved != NONE ? moved : super.reallocate(block, request);
   }
 
   @Override

@@ -128,10 +128,7 @@ abstract class HybridInspection extends HybridLayout {
     if (sizeClass <= SLOT_CLASSES)
       return sizeClass != 0 && classAt(block) == sizeClass && block % GRANULE == 0;
     if (classAt(block) != 0 || !isPlausible(block)) return false;
-    int size = sizeOf(block);
-    return isInARange(size)
-        ? sizeClass == rangeClass(size)
-        : sizeClass <= EXACT_CLASSES && sizeClass == size / GRANULE;
+    return sizeClass == taggedClass(sizeOf(block));
   }
 
   private @Nullable String checkCaches(Census census) {

@@ -3,7 +3,6 @@ package io.heapsmith.internal.twin;
 import static io.heapsmith.internal.twin.SegregatedIndex.COLUMNS;
 import static io.heapsmith.internal.twin.SegregatedIndex.HEADS;
 import static io.heapsmith.internal.twin.SegregatedIndex.MAX_ROWS;
-import static io.heapsmith.internal.twin.SegregatedIndex.listFor;
 
 import java.nio.ByteBuffer;
 
@@ -15,9 +14,10 @@ abstract class HybridLayout extends LiveMap<SegregatedIndex> {
   static final int PAGE_BITS = 11;
   static final int PAGE = 1 << PAGE_BITS;
   static final int SLOT_CLASSES = 7;
-  static final int EXACT_CLASSES = 511;
-  static final int RANGES = 48;
-  static final int CLASSES = EXACT_CLASSES + RANGES + 1;
+  static final int EXACT_CLASSES = 65;
+  static final int STEP_BITS = 4;
+  static final int DOUBLINGS = 6;
+  static final int CLASSES = EXACT_CLASSES + (DOUBLINGS << STEP_BITS);
 
   static final int TOUCHED = 8;
   static final int HAND = 12;
@@ -27,6 +27,7 @@ abstract class HybridLayout extends LiveMap<SegregatedIndex> {
 
   static final int LARGEST_SLOT = SLOT_CLASSES * GRANULE;
   static final int LARGEST_EXACT = EXACT_CLASSES * GRANULE - TAG;
+  static final int LARGEST_CLASS = ((EXACT_CLASSES - 1) << DOUBLINGS) * GRANULE + GRANULE;
   static final int TRAILER = PAGE - GRANULE;
   static final int SPARE = TRAILER + 2 * WORD;
   static final int ONE_SPARE = 1 << 16;
@@ -49,12 +50,36 @@ abstract class HybridLayout extends LiveMap<SegregatedIndex> {
     return TRAILER / GRANULE / sizeClass;
   }
 
-  static int rangeClass(int size) {
-    return EXACT_CLASSES + 1 + listFor(size) - listFor((EXACT_CLASSES + 1) * GRANULE);
+  static boolean isCoarse(int size) {
+    return size > EXACT_CLASSES * GRANULE && size <= LARGEST_CLASS;
   }
 
-  static boolean isInARange(int size) {
-    return size > EXACT_CLASSES * GRANULE && rangeClass(size) < CLASSES;
+  // A coarse class is a whole number of steps and a granule, so that a round request's tag fits.
+  private static int stepBits(int size) {
+    return highestBit(size - GRANULE - 1) - STEP_BITS;
+  }
+
+  private static int stepsIn(int size) {
+    return ((size - GRANULE - 1) >> stepBits(size)) + 1;
+  }
+
+  static int roundToClass(int size) {
+    return (stepsIn(size) << stepBits(size)) + GRANULE;
+  }
+
+  private static int rankOf(int size) {
+    return (stepBits(size) << STEP_BITS) + stepsIn(size);
+  }
+
+  /** The smallest class that holds the size. */
+  static int coarseClass(int size) {
+    return EXACT_CLASSES + rankOf(size) - rankOf(EXACT_CLASSES * GRANULE);
+  }
+
+  /** The class of a tagged block of just this size; 0 if there is none. */
+  static int taggedClass(int size) {
+    if (isCoarse(size)) return size == roundToClass(size) ? coarseClass(size) : 0;
+    return size > LARGEST_SLOT && size <= EXACT_CLASSES * GRANULE ? size / GRANULE : 0;
   }
 
   final int pageOf(int slot) {

@@ -4,7 +4,8 @@ import java.nio.ByteBuffer;
 
 /** {@code hybrid}'s slow paths: new pages, and giving cached blocks back. C: hybrid_pages.h. */
 abstract class HybridPages extends HybridInspection {
-  private static final int GIVE_BACK_BUDGET = 256;
+  private static final int GIVE_BACK_BYTES = 4096;
+  private static final int GIVE_BACK_TIMES = 8;
 
   HybridPages(ByteBuffer bytes) {
     super(bytes);
@@ -19,17 +20,35 @@ abstract class HybridPages extends HybridInspection {
     store(TOUCHED, reach);
   }
 
-  private void giveSlotBack(int slot, int sizeClass) {
+  // Returns whether that emptied its page, which is then free.
+  private boolean giveSlotBack(int slot, int sizeClass) {
     int page = pageOf(slot);
     int spare = load(page + SPARE);
     int count = spare / ONE_SPARE + 1;
     store(slot, count == 1 ? NONE : page + spare % ONE_SPARE);
     store(page + SPARE, count * ONE_SPARE + (slot - page));
     if (count == 1) Lists.push(this, openPages(sizeClass), page + TRAILER);
-    if (count == slotsPerPage(sizeClass)) {
-      Lists.remove(this, openPages(sizeClass), page + TRAILER);
-      setSlotClass(page, 0);
-      mergeAndFree(page);
+    if (count != slotsPerPage(sizeClass)) return false;
+    Lists.remove(this, openPages(sizeClass), page + TRAILER);
+    setSlotClass(page, 0);
+    mergeAndFree(page);
+    return true;
+  }
+
+  // Takes one block out of a cache. Returns whether the index gained by it.
+  private boolean giveBack(int sizeClass) {
+    int block = load(cacheOf(sizeClass));
+    store(cacheOf(sizeClass), load(block));
+    if (sizeClass <= SLOT_CLASSES) return giveSlotBack(block, sizeClass);
+    mergeAndFree(block);
+    return true;
+  }
+
+  @Override
+  public final void emptyCaches() {
+    int budget = mostBlocks();
+    for (int sizeClass = CLASSES; sizeClass > 0; sizeClass--) {
+      for (; load(cacheOf(sizeClass)) != NONE && budget > 0; budget--) giveBack(sizeClass);
     }
   }
 
@@ -37,39 +56,33 @@ abstract class HybridPages extends HybridInspection {
     return room != NONE && room - first + size <= load(TOUCHED);
   }
 
-  // Returns what is left of the budget.
-  private int emptyCache(int sizeClass, int budget) {
-    for (; load(cacheOf(sizeClass)) != NONE && budget > 0; budget--) {
-      int block = load(cacheOf(sizeClass));
-      store(cacheOf(sizeClass), load(block));
-      if (sizeClass <= SLOT_CLASSES) {
-        giveSlotBack(block, sizeClass);
-      } else {
-        mergeAndFree(block);
-      }
+  // The size of a cache's first block; never 0, whatever damage has done.
+  private int cachedSize(int sizeClass) {
+    return sizeClass <= EXACT_CLASSES
+        ? sizeClass * GRANULE
+        : Math.max(sizeOf(load(cacheOf(sizeClass))), GRANULE);
+  }
+
+  // Returns what is left of the budget, or 0 as soon as there is touched room.
+  private long giveBackFor(int size, int sizeClass, long budget) {
+    while (load(cacheOf(sizeClass)) != NONE && budget > 0) {
+      budget -= cachedSize(sizeClass);
+      if (giveBack(sizeClass) && isTouched(index.findGoodFit(size), size)) return 0;
     }
     return budget;
   }
 
-  @Override
-  public final void emptyCaches() {
-    int budget = mostBlocks();
-    for (int sizeClass = CLASSES; sizeClass > 0; sizeClass--) {
-      if (load(cacheOf(sizeClass)) != NONE) budget = emptyCache(sizeClass, budget);
-    }
-  }
-
-  // Empties caches in turn, like a clock's hand, and stops as soon as there is touched room.
+  // Goes round the caches of tagged blocks like a clock's hand. Slots come last.
   private int makeRoom(int size) {
-    int budget = GIVE_BACK_BUDGET + size / GRANULE;
+    long budget = GIVE_BACK_BYTES + (long) size * GIVE_BACK_TIMES;
     int sizeClass = Math.min(load(HAND), CLASSES);
-    for (int turn = 0; turn < CLASSES && budget > 0; turn++) {
-      sizeClass = sizeClass > 1 ? sizeClass - 1 : CLASSES;
-      if (load(cacheOf(sizeClass)) == NONE) continue;
-      budget = emptyCache(sizeClass, budget);
-      if (isTouched(index.findGoodFit(size), size)) break;
+    for (int turn = SLOT_CLASSES; turn < CLASSES && budget > 0; turn++) {
+      sizeClass = sizeClass > SLOT_CLASSES + 1 ? sizeClass - 1 : CLASSES;
+      if (load(cacheOf(sizeClass)) != NONE) budget = giveBackFor(size, sizeClass, budget);
     }
     store(HAND, sizeClass);
+    for (sizeClass = SLOT_CLASSES; sizeClass > 0; sizeClass--)
+      budget = giveBackFor(size, sizeClass, budget);
     return index.findGoodFit(size);
   }
 

@@ -4,7 +4,7 @@ import io.heapsmith.internal.engine.Engine;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** What an algorithm provides, and the rules that hold for all. C: algorithm.h, algorithm.c. */
+/** What an algorithm provides, and the rules that hold for all. C: algorithm.h, rules.h. */
 abstract class Twin extends Region implements Engine {
   private final String name;
 
