@@ -12,14 +12,14 @@ public final class AllocationFailedException extends RuntimeException {
   private final long held;
   private final long limit;
 
-  AllocationFailedException(long size, AllocatorStats stats) {
-    super("cannot allocate " + bytes(size) + ": " + reason(size, stats));
+  AllocationFailedException(long size, AllocatorStats stats, boolean bySystem) {
+    super("cannot allocate " + bytes(size) + ": " + reason(size, stats, bySystem));
     this.size = size;
     this.held = stats.held();
     this.limit = stats.limit();
   }
 
-  private static String reason(long size, AllocatorStats stats) {
+  private static String reason(long size, AllocatorStats stats, boolean bySystem) {
     if (size > Allocator.MAX_BLOCK_SIZE)
       return "a block holds at most " + bytes(Allocator.MAX_BLOCK_SIZE);
     String blocks =
@@ -29,7 +29,7 @@ public final class AllocationFailedException extends RuntimeException {
             bytes(stats.requested()),
             stats.liveBlocks(),
             stats.liveBlocks() == 1 ? "block" : "blocks");
-    if (stats.limit() == Long.MAX_VALUE)
+    if (bySystem && size <= stats.limit() - stats.held())
       return "the system refused more memory, with " + bytes(stats.held()) + " in use" + blocks;
     return bytes(stats.held())
         + " of the "

@@ -99,11 +99,11 @@ public final class Allocator implements AutoCloseable {
         usage.requested(),
         usage.blocks(),
         usage.cached(),
-        regions.held(),
-        regions.peakHeld(),
+        regions.mappings.held(),
+        regions.mappings.peakHeld(),
         regions.limit,
         failures.get(),
-        regions.mappings(),
+        regions.mappings.made(),
         regions.algorithm,
         regions.backend);
   }
@@ -122,24 +122,35 @@ public final class Allocator implements AutoCloseable {
    * @throws UncheckedIOException afterwards, if the trace could not be written
    */
   @Override
+  @SuppressWarnings("try") // the steps are only closed
   public void close() {
     if (closed.getAndSet(true)) return;
     Caches.Usage leaked = caches.close();
-    try {
+    // Each of these is done whichever fail, and later failures are suppressed by the first.
+    try (Step leaks = () -> reportLeak(leaked);
+        Step trace =
+            () -> {
+              if (recording != null) recording.close();
+            };
+        Step memory = regions::close) {
       if (guards != null) guards.drain();
-    } finally {
-      regions.close();
-      if (recording != null) recording.close();
     }
-    if (leaked.blocks() > 0)
+  }
+
+  private interface Step extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  private void reportLeak(Caches.Usage open) {
+    if (open.blocks() > 0)
       throw new LeakException(
-          leaked.blocks(),
-          leaked.requested(),
-          origins != null ? origins.describe() : Origins.ADVICE);
+          open.blocks(), open.requested(), origins != null ? origins.describe() : Origins.ADVICE);
   }
 
   private @Nullable Block place(long size, int alignment) {
     if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
+    if (closed.get()) throw new IllegalStateException("the allocator is closed");
     Block block = null;
     if (size <= Math.min(MAX_BLOCK_SIZE, regions.limit)) {
       block = caches.lockOne().takeAndUnlock((int) size, alignment);
@@ -196,7 +207,7 @@ public final class Allocator implements AutoCloseable {
   }
 
   private AllocationFailedException noRoomFor(long size) {
-    return new AllocationFailedException(size, stats());
+    return new AllocationFailedException(size, stats(), regions.mappings.refusedBySystem());
   }
 
   /** Makes allocators. */

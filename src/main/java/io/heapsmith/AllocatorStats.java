@@ -10,8 +10,8 @@ package io.heapsmith;
  * @param peak the most that {@code held} has been
  * @param limit the most that {@code held} may be; {@link Long#MAX_VALUE} for no limit
  * @param failures how many requests were not met
- * @param mappings how many times memory has been mapped; if it keeps rising, the allocator is
- *     thrashing
+ * @param mappings how many times it has taken new pages from the system; if it keeps rising, the
+ *     allocator is thrashing
  * @param algorithm the algorithm in use
  * @param backend the backend in use
  */

@@ -211,6 +211,10 @@ public final class Block implements AutoCloseable {
     return shape & ~ALIGNMENT_BITS;
   }
 
+  void shrinkCapacity(int least) {
+    shape = ((least + 15) & ~ALIGNMENT_BITS) | (shape & ALIGNMENT_BITS);
+  }
+
   int alignment() {
     return 1 << (shape & ALIGNMENT_BITS);
   }

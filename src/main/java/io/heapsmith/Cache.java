@@ -14,6 +14,8 @@ final class Cache extends SpinLock {
   // A refill spreads one crossing over up to 16 blocks, but takes few bytes on a guess.
   private static final int REFILL_BLOCKS = 16;
   private static final int REFILL_BYTES = 16 << 10;
+  // Looking at the clock costs as much as a close.
+  private static final int CLOSES_PER_LOOK = 256;
   private static final int NATURAL_ALIGNMENT = 16;
 
   final int index;
@@ -28,6 +30,7 @@ final class Cache extends SpinLock {
   private long cachedBytes;
   private long requested;
   private long blocks;
+  private int closesInPause;
   private boolean closed;
 
   Cache(
@@ -121,6 +124,7 @@ final class Cache extends SpinLock {
       blocks--;
       if (block.alignment() == 1) {
         push(region.placeOf(block.offset), block.capacity());
+        if (regions.putOff && ++closesInPause % CLOSES_PER_LOOK == 0) regions.giveBackIfDue();
       } else if (guards != null) {
         guards.close(region, block);
       } else {
@@ -173,6 +177,10 @@ final class Cache extends SpinLock {
       if (guards != null
           || size > block.capacity()
           || (size < block.capacity() / 2 && !evenIfWasteful)) return false;
+      if (block.region.heap == null && size < block.size) {
+        block.shrinkCapacity((int) size);
+        regions.shrink(block.region, block.capacity());
+      }
       requested += size - block.size;
       block.size = (int) size;
       return true;

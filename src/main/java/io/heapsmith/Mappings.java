@@ -14,12 +14,14 @@ import org.jspecify.annotations.Nullable;
 final class Mappings {
   private final long limit;
   private final BitSet ids = new BitSet();
+  private final AddressPool pool = new AddressPool();
 
   // Read with no lock.
   private volatile Region[] byId = {};
   private volatile long held;
   private volatile long peakHeld;
   private volatile long made;
+  private volatile boolean refusedBySystem;
 
   Mappings(long limit) {
     this.limit = limit;
@@ -45,6 +47,11 @@ final class Mappings {
     return made;
   }
 
+  /** Whether the last attempt to map failed. */
+  boolean refusedBySystem() {
+    return refusedBySystem;
+  }
+
   long headroom() {
     return limit - held;
   }
@@ -52,13 +59,16 @@ final class Mappings {
   /** Returns null if the system refuses. The size is within the headroom. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // one writer at a time
   @Nullable Region map(int size, Function<Pages, @Nullable Heap> heapOver) {
-    Pages pages;
+    Pages mapping;
     try {
-      pages = Pages.map(size);
+      mapping = pool.take(size);
+      refusedBySystem = false;
     } catch (OutOfMemoryError refused) {
+      refusedBySystem = true;
       return null;
     }
-    Region region = new Region(ids.nextClearBit(0), pages, heapOver.apply(pages));
+    Pages pages = mapping.front(size);
+    Region region = new Region(ids.nextClearBit(0), mapping, pages, heapOver.apply(pages));
     Region[] regions = region.id < byId.length ? byId : Arrays.copyOf(byId, 2 * region.id + 8);
     regions[region.id] = region;
     byId = regions;
@@ -72,7 +82,12 @@ final class Mappings {
     charge(-region.held());
     ids.clear(region.id);
     byId[region.id] = Region.NONE;
-    region.close();
+    region.close(pool);
+  }
+
+  void close() {
+    all().forEach(this::unmap);
+    pool.clear();
   }
 
   /** Sets how many of a region's bytes are given back. */

@@ -23,10 +23,12 @@ final class Region {
   /** Null once closed. Blocks read it with no lock: a stale value only keeps the mapping alive. */
   @Nullable ByteBuffer bytes;
 
-  private @Nullable Pages pages;
+  /** All of its mapping, which may be longer. */
+  private @Nullable Pages mapping;
+
   @Nullable Heap heap;
 
-  /** The bytes of blocks that are open or cached. */
+  /** The bytes of blocks that are open or cached; for a large block, in whole pages. */
   long used;
 
   /** The most that {@code used} has been since pages were last given back. */
@@ -41,6 +43,9 @@ final class Region {
   /** The smallest request that it has refused since a block was last freed here. */
   int refused = Integer.MAX_VALUE;
 
+  /** Whether giving pages back could win more than it did last time. */
+  boolean changed = true;
+
   boolean reused;
 
   private Region() {
@@ -49,12 +54,12 @@ final class Region {
     address = 0;
   }
 
-  Region(int id, Pages pages, @Nullable Heap heap) {
+  Region(int id, Pages mapping, Pages pages, @Nullable Heap heap) {
     this.id = id;
     this.capacity = pages.bytes().capacity();
     this.address = pages.address();
     this.bytes = pages.bytes();
-    this.pages = pages;
+    this.mapping = mapping;
     this.heap = heap;
   }
 
@@ -83,10 +88,17 @@ final class Region {
     return requireNonNull(bytes);
   }
 
-  void close() {
+  /** Returns how many bytes that gave back. */
+  long releaseFrom(long offset) {
+    Pages pages = requireNonNull(mapping);
+    pages.release(offset, capacity - offset);
+    return pages.isMapped() ? capacity - offset : 0;
+  }
+
+  void close(AddressPool pool) {
     bytes = null;
-    if (pages != null) pages.releaseAll();
-    pages = null;
+    pool.giveBack(requireNonNull(mapping));
+    mapping = null;
     heap = null;
   }
 }

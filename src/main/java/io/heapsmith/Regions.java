@@ -24,6 +24,9 @@ final class Regions {
   // long.
   private static final long PAUSE_NS = 1_000_000_000;
 
+  // Even in a pause, it keeps only this many empty regions, and as many bytes of large spares.
+  private static final int MOST_KEPT = 4;
+
   final Algorithm algorithm;
   final Backend backend;
   final long limit;
@@ -34,13 +37,15 @@ final class Regions {
   private final int regionSize;
   private final int pageSize = Pages.pageSize();
   private final ReentrantLock lock = new ReentrantLock();
-  private final Mappings mappings;
+  final Mappings mappings;
   private final List<Region> shared = new ArrayList<>();
-  private final List<Region> spareLarge = new ArrayList<>();
+  private final LargeBlocks large;
   private final long[] batch = new long[Cache.DEPTH];
   private long gaveBackAt = System.nanoTime() - PAUSE_NS;
   private long pausedAt = gaveBackAt;
-  private boolean putOff;
+
+  /** Whether memory waits to be given back. Caches read it with no lock. */
+  boolean putOff;
 
   Regions(Algorithm algorithm, Backend backend, long limit) {
     this.algorithm = algorithm;
@@ -50,22 +55,11 @@ final class Regions {
         (int) Math.max(SMALLEST_REGION, Math.min(LARGEST_REGION, Long.highestOneBit(limit / 8)));
     this.largestShared = regionSize / 8;
     this.mappings = new Mappings(limit);
+    this.large = new LargeBlocks(mappings);
   }
 
   Region regionOf(long place) {
     return mappings.get(Region.idOf(place));
-  }
-
-  long held() {
-    return mappings.held();
-  }
-
-  long peakHeld() {
-    return mappings.peakHeld();
-  }
-
-  long mappings() {
-    return mappings.made();
   }
 
   /** Returns a place, or NO_PLACE. */
@@ -104,7 +98,7 @@ final class Regions {
           && reopen(region)
           && takeFrom(region, size, alignment, count)) return region;
     }
-    if (mappings.headroom() < regionSize) dropSpareLarge();
+    if (mappings.headroom() < regionSize) large.dropSpares();
     int capacity = (int) Math.min(regionSize, mappings.headroom() & -pageSize);
     // Twice the request allows for any algorithm's rounding, so that a new region does meet it.
     if (capacity < algorithm.smallestCapacity() + 2L * (size + alignment) + pageSize) return null;
@@ -135,21 +129,36 @@ final class Regions {
 
   private boolean reopen(Region region) {
     if (region.released == 0) return true;
-    if (region.released > mappings.headroom()) dropSpareLarge();
+    if (region.released > mappings.headroom()) large.dropSpares();
     if (region.released > mappings.headroom()) return false;
     noteGrowth();
     mappings.setReleased(region, 0);
+    region.changed = true;
     return true;
   }
 
   private @Nullable Region takeLarge(int size) {
-    int capacity = (size + pageSize - 1) & -pageSize;
-    for (int i = spareLarge.size() - 1; i >= 0; i--) {
-      int spare = spareLarge.get(i).capacity;
-      if (spare >= capacity && spare - capacity <= capacity / 4) return spareLarge.remove(i);
+    int capacity = wholePages(size);
+    Region region = large.reuse(capacity);
+    if (region == null && capacity > mappings.headroom()) giveBack(Regions::hasPagesToGive);
+    if (region == null && capacity <= mappings.headroom()) region = grow(capacity, pages -> null);
+    if (region != null) region.used = capacity;
+    return region;
+  }
+
+  private int wholePages(int size) {
+    return (size + pageSize - 1) & -pageSize;
+  }
+
+  /** Gives back what a large block no longer needs. */
+  void shrink(Region region, int size) {
+    lock.lock();
+    try {
+      region.used = wholePages(size);
+      large.releaseTail(region);
+    } finally {
+      lock.unlock();
     }
-    if (capacity > mappings.headroom()) giveBackIdle(2);
-    return capacity <= mappings.headroom() ? grow(capacity, pages -> null) : null;
   }
 
   private @Nullable Region grow(int capacity, Function<Pages, @Nullable Heap> heapOver) {
@@ -191,8 +200,7 @@ final class Regions {
 
   private void freeBatchIn(Region region, int size, int count) {
     if (region.heap == null) {
-      region.reused = true;
-      spareLarge.add(region);
+      large.keep(region, (long) MOST_KEPT * regionSize);
     } else {
       try {
         region.heap.freeAll(batch, count);
@@ -202,21 +210,33 @@ final class Regions {
       }
       region.used -= (long) count * size;
       region.refused = Integer.MAX_VALUE;
+      region.changed = true;
+      if (region.used == 0 && shared.stream().filter(one -> one.used == 0).count() > MOST_KEPT) {
+        shared.remove(region);
+        mappings.unmap(region);
+      }
     }
-    putOff |= region.heap == null || isIdle(region, 4);
-    if (putOff && System.nanoTime() - pausedAt >= PAUSE_NS) giveBackIdle(4);
+    putOff |= region.heap == null || isIdle(region);
+    giveBackIfDue();
   }
 
-  // Each look walks the region's blocks, so it waits until use has fallen by a factor, and much
-  // could be won.
-  private static boolean isIdle(Region region, int factor) {
-    return region.used == 0
-        || (region.used < region.mostUsed / factor
-            && region.held() - region.used >= region.capacity / 8);
+  void giveBackIfDue() {
+    if (!putOff) return;
+    lock.lock();
+    try {
+      if (System.nanoTime() - pausedAt >= PAUSE_NS) giveBack(Regions::isIdle);
+    } finally {
+      lock.unlock();
+    }
   }
 
-  private void giveBackIdle(int factor) {
-    giveBack(region -> isIdle(region, factor));
+  // Each look walks the region's blocks, so it is taken only if much could be won.
+  private static boolean hasPagesToGive(Region region) {
+    return region.changed && region.held() - region.used >= region.capacity / 8;
+  }
+
+  private static boolean isIdle(Region region) {
+    return region.used == 0 || (region.used < region.mostUsed / 4 && hasPagesToGive(region));
   }
 
   void trim() {
@@ -231,13 +251,15 @@ final class Regions {
   private void giveBack(Predicate<Region> chosen) {
     long heldBefore = mappings.held();
     putOff = false;
-    dropSpareLarge();
+    large.dropSpares();
+    large.releaseTails();
     for (int i = shared.size() - 1; i >= 0; i--) {
       Region region = shared.get(i);
       if (region.used == 0) {
         mappings.unmap(shared.remove(i));
       } else if (chosen.test(region)) {
         region.mostUsed = region.used;
+        region.changed = false;
         long released = requireNonNull(region.heap).releaseFreePages();
         // A nearly full region stays charged in full, so that it can always reuse its own holes.
         if (released >= region.capacity / 8) mappings.setReleased(region, released);
@@ -246,16 +268,12 @@ final class Regions {
     if (mappings.held() < heldBefore) gaveBackAt = System.nanoTime();
   }
 
-  private void dropSpareLarge() {
-    while (!spareLarge.isEmpty()) mappings.unmap(spareLarge.remove(spareLarge.size() - 1));
-  }
-
   void close() {
     lock.lock();
     try {
-      mappings.all().forEach(mappings::unmap);
+      large.dropSpares();
       shared.clear();
-      spareLarge.clear();
+      mappings.close();
     } finally {
       lock.unlock();
     }

@@ -14,6 +14,7 @@ abstract class SpinLock {
   private static final VarHandle LOCKED = findLocked();
 
   // A cache line's worth of padding keeps the lock from sharing one with the object before.
+  int padAfterHeader;
   long pad0, pad1, pad2, pad3, pad4, pad5, pad6, pad7;
 
   @SuppressWarnings("UnusedVariable") // used through LOCKED

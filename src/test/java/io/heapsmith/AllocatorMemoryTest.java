@@ -3,10 +3,14 @@ package io.heapsmith;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -48,6 +52,65 @@ class AllocatorMemoryTest {
       assertThat(allocator.stats().failures()).isZero();
       large.forEach(Block::close);
     }
+  }
+
+  @Test
+  void freePagesGoBackBeforeARequestIsRefused() {
+    try (Allocator allocator = Allocator.builder().limit(256 * MIB).build()) {
+      List<Block> blocks =
+          Stream.generate(() -> allocator.tryAllocate(500_000))
+              .takeWhile(Objects::nonNull)
+              .toList();
+      for (int i = 0; i < blocks.size(); i += 2) blocks.get(i).close();
+      allocator.allocate(100 * MIB).close();
+      blocks.forEach(Block::close);
+    }
+  }
+
+  @Test
+  void aLargeBlockIsChargedOnlyForItsOwnPages() {
+    try (Allocator allocator = Allocator.builder().limit(64 * MIB).build()) {
+      for (int i = 0; i < 2; i++) allocator.allocate(40 * MIB).close();
+      try (Block block = allocator.allocate(33 * MIB)) {
+        block.fill((byte) 1);
+        allocator.allocate(31 * MIB).close();
+        block.resize(20 * MIB);
+        allocator.allocate(44 * MIB).close();
+        assertThat(block.getByte(20 * MIB - 1)).isEqualTo((byte) 1);
+      }
+    }
+  }
+
+  @Test
+  void aPauseKeepsLittleAndEnds() throws InterruptedException {
+    try (Allocator allocator = Allocator.builder().build()) {
+      allocator.allocate(2 * MIB).close();
+      allocate(allocator, 40, 4 * MIB).forEach(Block::close);
+      allocate(allocator, 400, MIB / 2).forEach(Block::close);
+      assertThat(allocator.stats().held()).isLessThanOrEqualTo(72 * MIB);
+      for (int waits = 0; waits < 300 && allocator.stats().held() > 8 * MIB; waits++) {
+        Thread.sleep(50);
+        for (int i = 0; i < 100; i++) allocator.allocate(100).close();
+      }
+      assertThat(allocator.stats().held()).isLessThanOrEqualTo(8 * MIB);
+    }
+  }
+
+  @Test
+  void addressesAreReusedWithoutTheGarbageCollector() {
+    Set<Long> addresses = new HashSet<>();
+    List<ByteBuffer> staleViews = new ArrayList<>();
+    try (Allocator allocator = Allocator.builder().limit(256 * MIB).build()) {
+      for (int round = 0; round < 100; round++) {
+        try (Block block = allocator.allocateZeroed(round % 2 == 0 ? 250 * MIB : 150 * MIB)) {
+          assertThat(block.getByte(0)).isZero();
+          block.putByte(0, (byte) 1);
+          addresses.add(block.address());
+          staleViews.add(block.asByteBuffer());
+        }
+      }
+    }
+    assertThat(addresses.size()).isLessThan(staleViews.size() / 20);
   }
 
   @Test

@@ -168,9 +168,11 @@ class AllocatorTest {
     block.close();
     assertThat(view.get(5)).isEqualTo((byte) 0xDD);
     view.put(5, (byte) 1);
+    forget(allocator);
     assertThatThrownBy(allocator::close)
         .isInstanceOf(HeapDamagedException.class)
-        .hasMessage("write after free at index 5 of a block of 20 bytes");
+        .hasMessage("write after free at index 5 of a block of 20 bytes")
+        .hasStackTraceContaining("leaked 1 block");
     assertThat(allocator.stats().held()).isZero();
   }
 

@@ -1,6 +1,7 @@
 package io.heapsmith.netty;
 
 import io.heapsmith.Allocator;
+import io.heapsmith.Backend;
 import io.heapsmith.Block;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -32,7 +33,9 @@ final class BlockByteBuf extends UnpooledDirectByteBuf {
   @Override
   protected CleanableDirectBuffer allocateDirectBuffer(int capacity) {
     block = allocator.allocate(capacity);
-    return new View(block.asByteBuffer().order(ByteOrder.BIG_ENDIAN));
+    return new View(
+        block.asByteBuffer().order(ByteOrder.BIG_ENDIAN),
+        hasMemoryAddress() && Backend.JNA.isAvailable() ? block.address() : 0);
   }
 
   @Override
@@ -41,7 +44,13 @@ final class BlockByteBuf extends UnpooledDirectByteBuf {
     block.close();
   }
 
-  private record View(@Override ByteBuffer buffer) implements CleanableDirectBuffer {
+  private record View(@Override ByteBuffer buffer, @Override long memoryAddress)
+      implements CleanableDirectBuffer {
+    @Override
+    public boolean hasMemoryAddress() {
+      return memoryAddress != 0;
+    }
+
     @Override
     public void clean() {
       // Netty never cleans the first buffer, so the ByteBuf closes every block itself.

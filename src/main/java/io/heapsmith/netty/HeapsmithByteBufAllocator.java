@@ -25,12 +25,6 @@ public final class HeapsmithByteBufAllocator extends AbstractByteBufAllocator {
     this.allocator = requireNonNull(allocator, "allocator");
   }
 
-  // Netty's own choice falls back to arrays wherever it cannot free the JDK's direct buffers.
-  @Override
-  public ByteBuf ioBuffer(int initialCapacity) {
-    return directBuffer(initialCapacity);
-  }
-
   @Override
   protected ByteBuf newDirectBuffer(int initialCapacity, int maxCapacity) {
     return toLeakAwareBuffer(

@@ -101,7 +101,9 @@ class NettyTest {
   @Test
   void aBufferIsBigEndianAndGrowsAndShrinksInOneBlock() {
     ByteBuf buffer = buffers.buffer(0);
+    boolean hadAddress = buffer.hasMemoryAddress();
     for (int i = 0; i < 100_000; i++) buffer.writeInt(i);
+    assertThat(buffer.hasMemoryAddress()).isEqualTo(hadAddress);
     assertThat(buffer.getByte(7)).isEqualTo((byte) 1);
     assertThat(buffer.nioBuffer().getInt(4 * 99_999)).isEqualTo(99_999);
     assertThat(buffer.capacity(8).getInt(4)).isEqualTo(1);

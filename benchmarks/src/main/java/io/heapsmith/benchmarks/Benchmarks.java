@@ -53,8 +53,8 @@ public final class Benchmarks {
     TextTable table = new TextTable().add("access", "Block", "ByteBuffer");
     double worst = 0;
     for (String access : List.of("read", "write", "randomRead", "randomWrite")) {
-      double block = Jmh.run(access + "Block", "", "").nanoseconds();
-      double buffer = Jmh.run(access + "Buffer", "", "").nanoseconds();
+      double block = Jmh.run(access + "Block", "", "").quickest();
+      double buffer = Jmh.run(access + "Buffer", "", "").quickest();
       table.add(access, Text.decimal(block, 3), Text.decimal(buffer, 3));
       worst = Math.max(worst, block / buffer);
     }
@@ -77,7 +77,7 @@ public final class Benchmarks {
       double jmh =
           subject.getKey().equals("c")
               ? Double.NaN
-              : Jmh.run("crossing", "way", subject.getKey()).nanoseconds();
+              : Jmh.run("crossing", "way", subject.getKey()).quickest();
       table.add(subject.getKey(), Text.decimal(subject.getValue(), 1), Text.decimal(jmh, 1));
       if (!Double.isNaN(jmh))
         widestGap = Math.max(widestGap, Math.abs(subject.getValue() / jmh - 1));

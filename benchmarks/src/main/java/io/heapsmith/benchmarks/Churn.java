@@ -12,7 +12,8 @@ final class Churn {
   private final Slots slots;
   private final int[] chosen;
   private final int[] sizes;
-  private int step;
+  // In the middle of an array, so that two threads' counters never share a cache line.
+  private final int[] step = new int[64];
 
   private Churn(IntFunction<Slots> maker, int live, int seed, ToIntFunction<Random> size) {
     Random random = new Random(seed);
@@ -33,7 +34,7 @@ final class Churn {
   }
 
   void step() {
-    int now = step++ & (STEPS - 1);
+    int now = step[32]++ & (STEPS - 1);
     slots.free(chosen[now]);
     slots.allocate(chosen[now], sizes[now]);
   }

@@ -1,5 +1,7 @@
 package io.heapsmith.benchmarks;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
@@ -21,10 +23,13 @@ record Jmh(RunResult result) {
     "-XX:+AlwaysPreTouch",
     "-XX:MaxDirectMemorySize=4g",
     "--enable-native-access=ALL-UNNAMED",
-    "--add-opens=java.base/java.nio=ALL-UNNAMED",
-    // From Java 25 Netty is slower unless it is told that it may use Unsafe.
+    "--add-opens=java.base/java.nio=ALL-UNNAMED"
+  };
+
+  // The quickest that we can make Netty: Unsafe, no leak detection, and the caches of its own
+  // threads.
+  private static final String[] NETTY_TUNING = {
     "-Dio.netty.noUnsafe=false",
-    // Its quickest settings: no leak detection, and caches for every thread.
     "-Dio.netty.leakDetection.level=disabled",
     "-Dio.netty.allocator.useCacheForAllThreads=true",
     "-Dio.netty.allocator.useCachedMagazinesForNonEventLoopThreads=true",
@@ -42,14 +47,26 @@ record Jmh(RunResult result) {
             .forks(1)
             .warmupIterations(3)
             .warmupTime(TimeValue.milliseconds(400))
-            .measurementIterations(5)
+            .measurementIterations(7)
             .measurementTime(TimeValue.milliseconds(250))
-            .jvmArgsAppend(FLAGS)
+            .jvmArgsAppend(flagsFor(value))
             .addProfiler(GCProfiler.class)
             .shouldFailOnError(true)
             .verbosity(VerboseMode.SILENT);
     if (!parameter.isEmpty()) options.param(parameter, value);
     return new Jmh(new Runner(options.build()).runSingle());
+  }
+
+  private static String[] flagsFor(String subject) {
+    List<String> flags = new ArrayList<>(List.of(FLAGS));
+    if (subject.endsWith("TUNED")) flags.addAll(List.of(NETTY_TUNING));
+    if (Runtime.version().feature() >= 23) flags.add("--sun-misc-unsafe-memory-access=allow");
+    return flags.toArray(String[]::new);
+  }
+
+  /** For work that makes little garbage, where any more time is noise. */
+  double quickest() {
+    return result.getPrimaryResult().getStatistics().getMin();
   }
 
   /** The median iteration's, which one disturbed iteration does not move. */

@@ -5,7 +5,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
-/** Every benchmark runs on Netty's kind of thread, which its thread-local caches are made for. */
+/** Netty's own kind of thread, which its thread-local caches are made for. */
 public final class NettyThreads extends ThreadPoolExecutor {
   public NettyThreads(int threads, String name) {
     super(

@@ -82,7 +82,11 @@ final class PeerTable {
 
   private String targets(String workload) {
     return target(
-            workload, "the faster Netty", subject -> subject.name().startsWith("NETTY"), 1 / 3.0)
+            workload,
+            "Netty as it comes",
+            Set.of(Subject.NETTY_POOLED, Subject.NETTY_ADAPTIVE)::contains,
+            1 / 3.0)
+        + target(workload, "Netty tuned", subject -> subject.name().endsWith("TUNED"), 1 / 3.0)
         + target(workload, "the fastest peer", Subject::isPeer, 1);
   }
 

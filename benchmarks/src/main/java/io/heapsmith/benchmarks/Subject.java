@@ -21,6 +21,8 @@ public enum Subject {
   ARENA,
   NETTY_POOLED,
   NETTY_ADAPTIVE,
+  NETTY_POOLED_TUNED,
+  NETTY_ADAPTIVE_TUNED,
   ARROW,
   LWJGL_JEMALLOC;
 
@@ -47,8 +49,10 @@ public enum Subject {
       case UNSAFE -> Peers::unsafe;
       case JNA_MEMORY -> Peers::jnaMemory;
       case ARENA -> count -> Peers.arenas(count, freedByAnotherThread);
-      case NETTY_POOLED -> Peers.netty(io.netty.buffer.PooledByteBufAllocator.DEFAULT);
-      case NETTY_ADAPTIVE -> Peers.netty(new io.netty.buffer.AdaptiveByteBufAllocator());
+      case NETTY_POOLED, NETTY_POOLED_TUNED ->
+          Peers.netty(io.netty.buffer.PooledByteBufAllocator.DEFAULT);
+      case NETTY_ADAPTIVE, NETTY_ADAPTIVE_TUNED ->
+          Peers.netty(new io.netty.buffer.AdaptiveByteBufAllocator());
       case ARROW -> Peers.arrow();
       case LWJGL_JEMALLOC -> Peers::jemalloc;
     };

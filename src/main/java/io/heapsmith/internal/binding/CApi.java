@@ -26,9 +26,14 @@ public final class CApi {
       Binding.release();
       return null;
     } catch (LinkageError | RuntimeException e) {
+      Throwable cause = e.getMessage() == null && e.getCause() != null ? e.getCause() : e;
       String reason =
-          String.valueOf(e.getMessage()).lines().limit(2).collect(Collectors.joining(" "));
-      return "the native library did not load: " + reason + "; " + NativeFiles.FOLDER_ADVICE;
+          String.valueOf(cause.getMessage()).lines().limit(2).collect(Collectors.joining(" "));
+      boolean folderMayBeAtFault =
+          !(cause instanceof IllegalCallerException) && NativeFiles.unpacksLibrary();
+      return "the native library did not load: "
+          + reason
+          + (folderMayBeAtFault ? "; " + NativeFiles.FOLDER_ADVICE : "");
     }
   }
 

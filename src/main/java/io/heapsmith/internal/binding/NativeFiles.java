@@ -12,6 +12,7 @@ import java.util.function.Function;
 /** The native files that travel in the jar. */
 public final class NativeFiles {
   static final String FOLDER_PROPERTY = "heapsmith.tmpdir";
+  private static final String LIBRARY = "libheapsmith.so";
   private static final String LIBRARY_PROPERTY = "heapsmith.library";
 
   /** What to do when the usual temporary folder will not serve. */
@@ -28,10 +29,19 @@ public final class NativeFiles {
         .toAbsolutePath();
   }
 
+  /** Whether the library is to come out of the jar, and the jar has one. */
+  static boolean unpacksLibrary() {
+    return System.getProperty(LIBRARY_PROPERTY) == null
+        && NativeFiles.class.getResource(resource(LIBRARY)) != null;
+  }
+
+  private static String resource(String name) {
+    return "/io/heapsmith/native/" + Platform.RESOURCE_PREFIX + "/" + name;
+  }
+
   /** Copies a bundled file over {@code target}, which only its owner may then read and run. */
   public static void extract(String name, Path target) throws IOException {
-    String resource = "/io/heapsmith/native/" + Platform.RESOURCE_PREFIX + "/" + name;
-    try (InputStream in = NativeFiles.class.getResourceAsStream(resource)) {
+    try (InputStream in = NativeFiles.class.getResourceAsStream(resource(name))) {
       if (in == null)
         throw new UnsatisfiedLinkError(
             "the jar has no " + name + " for " + Platform.RESOURCE_PREFIX);
@@ -52,7 +62,7 @@ public final class NativeFiles {
     try {
       Path copy = Files.createTempFile(folder(), "libheapsmith-", ".so");
       try {
-        extract("libheapsmith.so", copy);
+        extract(LIBRARY, copy);
         return loader.apply(copy.toString());
       } finally {
         Files.deleteIfExists(copy);

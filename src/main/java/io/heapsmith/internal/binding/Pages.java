@@ -88,6 +88,11 @@ public final class Pages {
     return address;
   }
 
+  /** A view of the first bytes. */
+  public Pages front(int size) {
+    return new Pages(bytes.slice(0, size), address, mapped);
+  }
+
   public boolean isMapped() {
     return mapped;
   }

@@ -124,15 +124,27 @@ final class HeapReplay extends TimedReplay {
     Replays.freeAll(heap, blocks, trace);
   }
 
+  // Not through apply(): with all three calls in it, that is too large for the JIT compiler to
+  // inline.
   @Override
   long replay(int from, int to) {
     ByteBuffer bytes = pages.bytes();
     long failed = 0;
     for (int call = from; call < to; call++) {
-      long block = apply(call);
+      int slot = trace.slot(call);
+      if (trace.kind(call) == Trace.FREE) {
+        heap.free(blocks[slot]);
+        blocks[slot] = 0;
+        continue;
+      }
+      long block =
+          trace.kind(call) == Trace.ALLOCATE
+              ? heap.allocate(trace.size(call))
+              : heap.reallocate(blocks[slot], trace.size(call));
       if (block != 0) {
+        blocks[slot] = block;
         bytes.put((int) block, (byte) 1);
-      } else if (trace.kind(call) != Trace.FREE) {
+      } else {
         failed++;
       }
     }

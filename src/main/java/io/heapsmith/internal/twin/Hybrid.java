@@ -141,6 +141,11 @@ final class Hybrid extends HybridPages {
   }
 
   @Override
+  public boolean free(long block) {
+    return (block == (int) block && release((int) block)) || block == NONE;
+  }
+
+  @Override
   boolean resize(int block, int request) {
     int sizeClass = slotClass(block);
     if (sizeClass != 0) return request <= sizeClass * GRANULE;
