@@ -11,7 +11,8 @@ enum { MAP_CELLS = 64, BLOCKS_SHOWN = 40, HAS_USED = 1, HAS_FREE = 2 };
 typedef struct {
   char *text;
   size_t capacity, length;
-  uint64_t heap_size, cells, blocks, blocks_shown;
+  uint64_t heap_size, cells, blocks, blocks_shown, last_free_size, repeats;
+  bool everything;
   uint8_t map[MAP_CELLS];
 } Dump;
 
@@ -28,12 +29,29 @@ static uint64_t cell_of(const Dump *dump, uint64_t offset) {
   return offset * dump->cells / dump->heap_size;
 }
 
-static void print_block(void *context, heapsmith_block_info block) {
-  Dump *dump = context;
+static void print_repeats(Dump *dump) {
+  if (dump->repeats > 0) print(dump, "           and %" PRIu64 " more like it\n", dump->repeats);
+  dump->repeats = 0;
+}
+
+// A page's spare slots would push the live blocks off a short list.
+static void list(Dump *dump, heapsmith_block_info block) {
+  if (!dump->everything && !block.used && block.size == dump->last_free_size &&
+      dump->blocks <= dump->blocks_shown) {
+    dump->repeats++;
+    return;
+  }
+  print_repeats(dump);
+  dump->last_free_size = block.used ? 0 : block.size;
   if (dump->blocks++ < dump->blocks_shown) {
     print(dump, "%10" PRIu32 " %10" PRIu32 "  %s\n", block.offset, block.size,
           block.used ? "used" : "free");
   }
+}
+
+static void print_block(void *context, heapsmith_block_info block) {
+  Dump *dump = context;
+  list(dump, block);
   uint64_t last = cell_of(dump, (uint64_t)block.offset + block.size - 1);
   for (uint64_t cell = cell_of(dump, block.offset); cell <= last; cell++) {
     dump->map[cell] |= block.used ? HAS_USED : HAS_FREE;
@@ -59,10 +77,12 @@ size_t heapsmith_dump(const Heap *heap, bool everything, char *text, size_t capa
                .capacity = capacity,
                .heap_size = heap->size,
                .cells = min((uint32_t)heap->size, MAP_CELLS),
+               .everything = everything,
                .blocks_shown = everything ? UINT64_MAX : BLOCKS_SHOWN};
   print(&dump, "%s heap of %" PRIu64 " bytes\n    offset       size  state\n", heap->calls->name,
         heap->size);
   bool whole = heapsmith_walk(heap, print_block, &dump);
+  print_repeats(&dump);
   if (dump.blocks > dump.blocks_shown) {
     print(&dump, "... and %" PRIu64 " more blocks\n", dump.blocks - dump.blocks_shown);
   }

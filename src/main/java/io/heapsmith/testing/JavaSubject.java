@@ -65,7 +65,7 @@ final class JavaSubject implements Subject {
         if (stop.isEmpty() && calls.size() <= SHORT_SCENARIO) stop = changed(live.keySet(), at);
       }
       if (stop.isEmpty()) stop = changed(live.keySet(), at);
-    } catch (RuntimeException | AssertionError | StackOverflowError e) {
+    } catch (RuntimeException | AssertionError | StackOverflowError | OutOfMemoryError e) {
       thrown = e;
       String kind = at < 0 ? Finding.FAILS_WHEN_NEW : e.getClass().getSimpleName();
       stop = Optional.of(new Finding(kind, "the allocator threw " + e, at));

@@ -22,6 +22,7 @@ public final class CApi {
     if (folder != null) System.getProperties().putIfAbsent("jna.tmpdir", folder);
     try {
       if (Native.POINTER_SIZE != Long.BYTES) return "the native library needs a 64-bit JVM";
+      JnaWarmUp.onAnotherThread();
       Binding.acquire();
       Binding.release();
       return null;

@@ -183,6 +183,8 @@ final class CompareCommand implements Callable<Integer> {
         terminal.warn(WorkloadOptions.tooSmall(algorithm, heap));
       } else if (algorithm != Algorithm.COMPACT || small) {
         chosen.add(algorithm);
+      } else {
+        terminal.warn("leaving out compact, whose calls are linear; name it with --algorithm");
       }
     }
     return chosen;

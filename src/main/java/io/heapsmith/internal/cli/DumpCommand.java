@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.heapsmith.Algorithm;
 import io.heapsmith.Heap;
 import io.heapsmith.HeapStats;
+import io.heapsmith.internal.measure.Comparison;
 import io.heapsmith.internal.measure.Replays;
 import io.heapsmith.internal.report.Text;
 import io.heapsmith.internal.report.TextTable;
@@ -59,6 +60,8 @@ final class DumpCommand implements Callable<Integer> {
 
   @Mixin WorkloadOptions workloads = new WorkloadOptions();
 
+  private long deadline;
+
   @Override
   public Integer call() throws IOException {
     Terminal terminal = new Terminal(requireNonNull(spec));
@@ -69,16 +72,15 @@ final class DumpCommand implements Callable<Integer> {
     if (step && calls > MOST_STEPS)
       throw new BadInputException(
           "--step shows at most " + Text.count(MOST_STEPS) + " calls; stop sooner with --at");
-    long capacity =
-        workloads.heap != null
-            ? workloads.heap
-            : Math.min(2 * trace.peakRequested() + (32 << 10), Heap.MAX_CAPACITY);
+    deadline = System.nanoTime() + 2 * Comparison.limitFor(trace).toNanos();
+    long capacity = workloads.heap != null ? workloads.heap : roomyHeap(trace, calls);
     WorkloadOptions.requireRoom(algorithm, capacity);
 
     try (Heap heap = Heap.builder().algorithm(algorithm).capacity(capacity).build()) {
       long[] blocks = new long[trace.slots()];
       TextTable steps = new TextTable().add("call", "block", "free blocks", "free bytes", "map");
       for (int call = 0; call < calls; call++) {
+        requireTimeLeft(call);
         long old = blocks[trace.slot(call)];
         long block = Replays.apply(heap, blocks, trace, call);
         if (step) steps.add(line(heap, trace, call, old, block));
@@ -95,6 +97,34 @@ final class DumpCommand implements Callable<Integer> {
               + heap.dump(all));
     }
     return Main.DONE;
+  }
+
+  /** Doubles from twice the peak until every request that can be met is. */
+  private long roomyHeap(Trace trace, int calls) {
+    long capacity = 2 * trace.peakRequested() + (32 << 10);
+    while (capacity < Heap.MAX_CAPACITY && !meetsAll(capacity, trace, calls)) capacity *= 2;
+    return Math.min(capacity, Heap.MAX_CAPACITY);
+  }
+
+  private boolean meetsAll(long capacity, Trace trace, int calls) {
+    try (Heap heap = Heap.builder().algorithm(algorithm).capacity(capacity).build()) {
+      long[] blocks = new long[trace.slots()];
+      for (int call = 0; call < calls; call++) {
+        requireTimeLeft(call);
+        boolean refused = Replays.apply(heap, blocks, trace, call) == 0 && trace.size(call) > 0;
+        if (refused) return false;
+      }
+      return true;
+    }
+  }
+
+  private void requireTimeLeft(int call) {
+    if (System.nanoTime() - deadline > 0)
+      throw new BadInputException(
+          algorithm
+              + " is too slow for this trace: stopped at call "
+              + call
+              + "; stop sooner with --at");
   }
 
   private static List<String> line(Heap heap, Trace trace, int call, long old, long block) {

@@ -48,8 +48,11 @@ public final class Main {
 
   public static void main(String[] arguments) {
     PrintWriter out = new PrintWriter(System.out, true, UTF_8);
-    int status = run(out, new PrintWriter(System.err, true, UTF_8), arguments);
+    PrintWriter err = new PrintWriter(System.err, true, UTF_8);
+    int status = run(out, err, arguments);
     out.flush();
+    if (System.out.checkError() && status == DONE)
+      status = refuse(err, "could not write the results to standard output");
     System.exit(status);
   }
 
@@ -97,7 +100,10 @@ public final class Main {
   }
 
   private static int refuse(PrintWriter err, @Nullable String cause) {
-    err.println("heapsmith: " + Text.inert(String.valueOf(cause)));
+    String line = Text.inert(String.valueOf(cause));
+    // Java cannot open a file whose name is not text in the locale's encoding.
+    if (line.contains("Malformed input")) line += "; for such a name, set LC_ALL=C.UTF-8";
+    err.println("heapsmith: " + line);
     return BAD_INPUT;
   }
 

@@ -3,6 +3,7 @@ package io.heapsmith.internal.fuzz;
 import io.heapsmith.internal.trace.BadInputException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
@@ -20,6 +21,9 @@ public final class Examination {
   }
 
   public static final int LARGEST_HEAP = 64 << 20;
+
+  private static final String PROBES = "probes of reuse, merging and sizes";
+  private static final Duration TIME_FOR_PROBES = Duration.ofSeconds(5);
 
   private final JudgedSubject target;
   private final int mainHeap;
@@ -66,7 +70,7 @@ public final class Examination {
       Budget budget,
       BiConsumer<String, Mark> marks,
       Search.Progress progress) {
-    Optional<Failure> early = smokeChecks(marks).or(() -> probes(budget));
+    Optional<Failure> early = smokeChecks(marks).or(() -> probes(budget, marks));
     if (early.isPresent())
       return new Search(0, Duration.ZERO, early.map(failure -> Shrinker.shrink(target, failure)));
     Search search = Search.of(target, generator, budget, progress);
@@ -111,23 +115,31 @@ public final class Examination {
     return failure.finding().call() < 0 || failure.finding().kind().equals(Finding.HANG);
   }
 
-  // They do not count against the budget, but a small one gets fewer of them.
-  private Optional<Failure> probes(Budget budget) {
+  // They do not count against the budget, and only a very slow allocator leaves some undone.
+  private Optional<Failure> probes(Budget budget, BiConsumer<String, Mark> marks) {
     long start = System.nanoTime();
+    long patience = Math.max(TIME_FOR_PROBES.toNanos(), budget.time().toNanos() / 2);
     int heap = target.smallestHeap();
     for (Scenario probe : Probes.all(heap, target.largestWhenNew(heap), mainHeap)) {
+      if (System.nanoTime() - start > patience) {
+        marks.accept("some probes, for lack of --time", Mark.SKIPPED);
+        return Optional.empty();
+      }
       Optional<Failure> failure = failureOf(target, probe);
-      if (failure.isPresent()) return failure;
-      if (target.callsMade() > budget.calls()
-          || System.nanoTime() - start > budget.time().toNanos() / 2) break;
+      if (failure.isPresent()) {
+        marks.accept(PROBES, Mark.FAILED);
+        return failure;
+      }
     }
+    marks.accept(PROBES, Mark.OK);
     return Optional.empty();
   }
 
   private Optional<Failure> shrunkNote() {
     if (!strict) return Optional.empty();
     return target.notes().stream()
-        .findFirst()
+        // A note about no call, such as a missing realloc, has nothing to reproduce.
+        .min(Comparator.comparing((Failure note) -> note.finding().call() < 0))
         .map(note -> Shrinker.shrink(target.forbidding(note.finding().kind()), note));
   }
 

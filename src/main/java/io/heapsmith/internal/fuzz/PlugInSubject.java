@@ -129,7 +129,10 @@ public final class PlugInSubject implements Subject, AutoCloseable {
               call);
       case CRASHED ->
           value == SIGABRT
-              ? new Finding("abort", actor + " aborted, as a failed assert does", call)
+              ? new Finding(
+                  "abort",
+                  actor + " aborted, as a failed assert or a check inside malloc does",
+                  call)
               : new Finding(
                   "crash",
                   actor + " crashed with " + SIGNALS.getOrDefault(value, "signal " + value),

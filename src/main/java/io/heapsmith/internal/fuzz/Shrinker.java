@@ -33,7 +33,7 @@ final class Shrinker {
     Scenario smallest = shrinker.smallest();
     return target
         .run(smallest)
-        .filter(finding -> finding.kind().equals(shrinker.kind))
+        .filter(shrinker::willDo)
         .map(finding -> new Failure(smallest, finding))
         .orElse(failure);
   }
@@ -54,6 +54,11 @@ final class Shrinker {
     return best;
   }
 
+  // A hang is a late sign of damage, which fewer calls often show in another way.
+  private boolean willDo(Finding finding) {
+    return finding.kind().equals(kind) || kind.equals(Finding.HANG);
+  }
+
   private List<Call> calls() {
     return best.calls();
   }
@@ -61,8 +66,7 @@ final class Shrinker {
   /** Takes the candidate as the best so far, if it fails in the same way. */
   private boolean adopt(Scenario candidate) {
     if (candidate.equals(best) || System.nanoTime() - deadline > 0) return false;
-    Optional<Finding> finding =
-        target.runImpatiently(candidate).filter(found -> found.kind().equals(kind));
+    Optional<Finding> finding = target.runImpatiently(candidate).filter(this::willDo);
     finding.ifPresent(found -> best = candidate.first(found.call() + 1L));
     return finding.isPresent();
   }

@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 public final class Comparison {
   private static final int ROUNDS = 5;
 
+  /** A plug-in may refuse a smaller region than this without being faulty. */
+  private static final long ROOMY_HEAP = 64 << 20;
+
   /** Entrants that take turns are all in memory at once, so a huge trace runs a few at a time. */
   private static final long MEMORY_FOR_HEAPS = 4L << 30;
 
@@ -135,8 +138,10 @@ public final class Comparison {
       try {
         step.take();
       } catch (Worker.FaultException e) {
-        status = Status.FAULTY;
-        note = describe(e);
+        boolean wantsMore =
+            job.heap() < ROOMY_HEAP && describe(e).contains("NULL from allocator_create");
+        status = wantsMore ? Status.STOPPED : Status.FAULTY;
+        note = describe(e) + (wantsMore ? "; try a larger --heap" : "");
       } catch (TimeoutException e) {
         // Ours and the peers are known to finish in the end; a plug-in may never.
         boolean mayHang = entrant instanceof Entrant.PlugIn;

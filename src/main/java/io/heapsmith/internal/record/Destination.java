@@ -1,7 +1,10 @@
 package io.heapsmith.internal.record;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.heapsmith.internal.trace.BadInputException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -25,9 +28,19 @@ final class Destination {
     if (Files.exists(named) && !Files.isRegularFile(named)) throw refusal("not a regular file");
     if (Files.exists(named) && !Files.isWritable(named)) throw refusal("permission denied");
     try {
+      // A slip such as "-o app -- ./app" must not cost the program.
+      if (holdsSomethingElse(named)) throw refusal("it exists, and is not a trace");
       Files.delete(Files.createFile(draftFor(main())));
     } catch (IOException e) {
       throw refusal(cause(e));
+    }
+  }
+
+  private static boolean holdsSomethingElse(Path file) throws IOException {
+    if (!Files.exists(file) || Files.size(file) == 0 || file.toString().endsWith(EXTENSION))
+      return false;
+    try (InputStream in = Files.newInputStream(file)) {
+      return !new String(in.readNBytes(64), US_ASCII).matches("(?s)(\\d+\n){4}a .*");
     }
   }
 

@@ -1,5 +1,6 @@
 package io.heapsmith.internal.record;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** Looks in an executable file for what keeps a library from being preloaded. */
 final class Executable {
@@ -23,6 +25,10 @@ final class Executable {
   private static final int SEGMENT_BYTES = 54;
   private static final int SEGMENT_COUNT = 56;
   private static final int INTERPRETER = 3;
+
+  // Linkers put the names of dynamic symbols near the start.
+  private static final int SYMBOLS_WITHIN = 1 << 20;
+  private static final Pattern SANITIZER = Pattern.compile("\0__[atm]san_init\0");
 
   private Executable() {}
 
@@ -40,6 +46,10 @@ final class Executable {
       if (((int) Files.getAttribute(path, "unix:mode") & SET_ID_BITS) != 0)
         return Optional.of(
             "is set-user-ID or set-group-ID, so it ignores LD_PRELOAD; record a copy");
+      ByteBuffer front = read(file, 0, (int) Math.min(file.length(), SYMBOLS_WITHIN));
+      if (SANITIZER.matcher(ISO_8859_1.decode(front)).find())
+        return Optional.of(
+            "is built with a sanitizer, which has its own malloc; record a build without");
       return Optional.empty();
     } catch (IOException unreadable) {
       return Optional.empty();

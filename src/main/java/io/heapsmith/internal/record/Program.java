@@ -18,6 +18,8 @@ final class Program {
   private static final String PRELOAD = "LD_PRELOAD";
   private static final char UNDECODABLE = '\uFFFD';
 
+  private static final int MOST_WORDS_LOOKED_UP = 50;
+
   private final List<String> words;
 
   Program(List<String> words) {
@@ -77,18 +79,32 @@ final class Program {
 
   /** Why the recorder did not start in this program. */
   String whyNotRecorded() {
-    return find()
-        .flatMap(Executable::obstacle)
-        .map(obstacle -> name() + " " + obstacle)
+    return obstacleIn(name())
         .orElse("the recorder did not start in " + name() + "; " + NativeFiles.FOLDER_ADVICE);
   }
 
-  private Optional<Path> find() {
+  /** A wrapper such as {@code env} is recorded, though what it goes on to run may not be. */
+  Optional<String> obstacleInArguments() {
+    return words.stream()
+        .skip(1)
+        .flatMap(word -> Stream.of(word.split("[\\s;&|]+")))
+        .filter(word -> word.indexOf(UNDECODABLE) < 0)
+        .distinct()
+        .limit(MOST_WORDS_LOOKED_UP)
+        .flatMap(word -> obstacleIn(word).stream())
+        .findFirst();
+  }
+
+  private static Optional<String> obstacleIn(String name) {
+    return find(name).flatMap(Executable::obstacle).map(obstacle -> name + " " + obstacle);
+  }
+
+  private static Optional<Path> find(String name) {
     Stream<File> candidates =
-        name().contains("/")
-            ? Stream.of(new File(name()))
+        name.contains("/")
+            ? Stream.of(new File(name))
             : Stream.of(System.getenv().getOrDefault("PATH", "").split(":", -1))
-                .map(folder -> new File(folder.isEmpty() ? "." : folder, name()));
+                .map(folder -> new File(folder.isEmpty() ? "." : folder, name));
     return candidates
         .filter(file -> file.isFile() && file.canExecute())
         .findFirst()

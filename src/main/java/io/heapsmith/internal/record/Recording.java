@@ -43,6 +43,11 @@ public record Recording(int status, boolean failed, List<Saved> traces) {
             "nothing was recorded: "
                 + program.name()
                 + " never called malloc, has its own linked in, or ran a static program");
+      } else {
+        program
+            .obstacleInArguments()
+            .ifPresent(
+                obstacle -> warnings.accept("the trace may be only a wrapper's: " + obstacle));
       }
       warnOfGaps(logs, warnings);
       return new Recording(status, logs.isEmpty() || (traces.isEmpty() && !whole), traces);

@@ -5,11 +5,15 @@ import io.heapsmith.internal.measure.Entrant;
 import io.heapsmith.internal.measure.History;
 import io.heapsmith.internal.measure.Measurement.Job;
 import io.heapsmith.internal.measure.Profile;
+import io.heapsmith.internal.measure.SmallestHeap;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The report of {@code compare}. */
@@ -70,6 +74,14 @@ public final class ComparePage {
     verdict.sentences().stream()
         .filter(sentence -> !sentence.contains(Verdict.describe(winner)))
         .forEach(reasons::add);
+    smallestHeapFor(winner)
+        .ifPresent(
+            bytes ->
+                reasons.add(
+                    0,
+                    "It needs a heap of at least "
+                        + Text.bytes(bytes)
+                        + "; leave room beyond that."));
     List<Snippet> code = new ArrayList<>(snippets(winner.entrant()));
     if (!(winner.entrant() instanceof Entrant.BuiltIn)) {
       verdict
@@ -91,6 +103,20 @@ public final class ComparePage {
                 + ".",
             reasons)
         .code(code);
+  }
+
+  /** Empty unless every workload has a figure. */
+  private Optional<Long> smallestHeapFor(Standing winner) {
+    List<Long> figures =
+        results.smallestHeaps().values().stream()
+            .map(heaps -> heaps.get(winner.entrant().name()))
+            .filter(Objects::nonNull)
+            .map(SmallestHeap::bytes)
+            .filter(Objects::nonNull)
+            .toList();
+    return figures.size() == results.jobs().size()
+        ? Optional.of(Collections.max(figures))
+        : Optional.empty();
   }
 
   private List<Snippet> snippets(Entrant entrant) {

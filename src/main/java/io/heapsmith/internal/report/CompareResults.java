@@ -98,7 +98,8 @@ public record CompareResults(
 
   private static String heading(List<Job> jobs) {
     String names = jobs.stream().map(Job::name).collect(Collectors.joining(", "));
-    String calls = Text.count(jobs.stream().mapToLong(Job::calls).sum()) + " calls";
+    long total = jobs.stream().mapToLong(Job::calls).sum();
+    String calls = Text.count(total) + (total == 1 ? " call" : " calls");
     return Text.paragraph(
             jobs.size() == 1
                 ? names

@@ -64,7 +64,7 @@ public record ExperimentResults(List<Experiment.Result> results, String backend)
                     result.algorithm().toString(),
                     Text.bytes(result.heap()),
                     result.stopped() ? "stopped" : Text.decimal(result.efficiency(), 3),
-                    Text.count(result.met()),
+                    result.stopped() ? "-" : Text.count(result.met()),
                     Text.decimal(result.allocateNs(), 1),
                     Text.decimal(result.freeNs(), 1),
                     Text.decimal(result.refusalNs(), 1));

@@ -49,7 +49,7 @@ final class ProfileCharts {
     for (int from = filled[0]; from < end; from += width) {
       int to = Math.min(from + width, buckets.size());
       long count = sum(buckets.subList(from, to));
-      String least = from == 0 ? "up to " : unit.apply((1L << (from - 1)) + 1) + " – ";
+      String least = from == 0 ? "up to " : "over " + unit.apply(1L << (from - 1)) + " to ";
       String name = least + (to == buckets.size() ? "any size" : unit.apply(1L << (to - 1)));
       chart.add(name, (double) count, share(count, total), false);
     }

@@ -20,35 +20,31 @@ import org.jspecify.annotations.Nullable;
  *
  * @param status the worst of its runs'
  * @param timing null unless every run finished
- * @param complete whether it ran on every workload
  */
-record Standing(
-    Entrant entrant, Status status, @Nullable Timing timing, double utilisation, boolean complete) {
+record Standing(Entrant entrant, Status status, @Nullable Timing timing, double utilisation) {
   /** The ranked come first, fastest first. */
   static List<Standing> of(List<Measurement> measurements) {
-    long workloads = measurements.stream().map(Measurement::job).distinct().count();
     Map<Entrant, List<Measurement>> runs =
         measurements.stream()
             .collect(
                 Collectors.groupingBy(
                     Measurement::entrant, LinkedHashMap::new, Collectors.toList()));
     return runs.values().stream()
-        .map(own -> of(own, own.size() >= workloads))
+        .map(Standing::over)
         .sorted(
             Comparator.comparing((Standing standing) -> !standing.isRanked())
                 .thenComparing(Standing::nanoseconds))
         .toList();
   }
 
-  private static Standing of(List<Measurement> runs, boolean complete) {
+  private static Standing over(List<Measurement> runs) {
     Status status = Collections.max(runs.stream().map(Measurement::status).toList());
     List<Timing> timings = runs.stream().map(Measurement::timing).filter(Objects::nonNull).toList();
     if (timings.size() < runs.size())
-      return new Standing(runs.get(0).entrant(), status, null, Double.NaN, complete);
+      return new Standing(runs.get(0).entrant(), status, null, Double.NaN);
     Timing mean =
         new Timing(geometricMean(timings, Timing::nanoseconds), mean(timings, Timing::spread));
-    return new Standing(
-        runs.get(0).entrant(), status, mean, mean(runs, Measurement::utilisation), complete);
+    return new Standing(runs.get(0).entrant(), status, mean, mean(runs, Measurement::utilisation));
   }
 
   private static <T> double mean(List<T> items, ToDoubleFunction<T> value) {
@@ -59,9 +55,9 @@ record Standing(
     return Math.exp(mean(items, item -> Math.log(value.applyAsDouble(item))));
   }
 
-  /** A refusal is cheap, and would flatter an allocator; so would leaving out a workload. */
+  /** A refusal is cheap, and would flatter an allocator. */
   boolean isRanked() {
-    return status == Status.OK && complete;
+    return status == Status.OK;
   }
 
   double nanoseconds() {

@@ -14,10 +14,14 @@ final class HeapDump implements Engine.Visitor {
   private final int capacity;
   private final long blocksShown;
   private final int[] map;
+  private final boolean everything;
   private long blocks;
+  private int lastFreeSize;
+  private int repeats;
 
   private HeapDump(int capacity, boolean everything) {
     this.capacity = capacity;
+    this.everything = everything;
     this.blocksShown = everything ? Long.MAX_VALUE : BLOCKS_SHOWN;
     this.map = new int[Math.min(capacity, MAP_CELLS)];
   }
@@ -26,6 +30,7 @@ final class HeapDump implements Engine.Visitor {
     HeapDump dump = new HeapDump(heap.capacity, everything);
     dump.print(name + " heap of " + heap.capacity + " bytes\n    offset       size  state");
     boolean whole = heap.walk(dump);
+    dump.printRepeats();
     if (dump.blocks > dump.blocksShown)
       dump.print("... and " + (dump.blocks - dump.blocksShown) + " more blocks");
     Engine.Totals totals = whole ? heap.stats() : null;
@@ -45,11 +50,26 @@ final class HeapDump implements Engine.Visitor {
     return (int) (offset * map.length / capacity);
   }
 
+  private void printRepeats() {
+    if (repeats > 0) print("           and " + repeats + " more like it");
+    repeats = 0;
+  }
+
+  // A page's spare slots would push the live blocks off a short list.
+  private void list(int offset, int size, boolean used) {
+    if (!everything && !used && size == lastFreeSize && blocks <= blocksShown) {
+      repeats++;
+      return;
+    }
+    printRepeats();
+    lastFreeSize = used ? 0 : size;
+    if (blocks++ < blocksShown)
+      print(String.format(Locale.ROOT, "%10d %10d  %s", offset, size, used ? "used" : "free"));
+  }
+
   @Override
   public void visit(int offset, int size, boolean used) {
-    if (blocks++ < blocksShown) {
-      print(String.format(Locale.ROOT, "%10d %10d  %s", offset, size, used ? "used" : "free"));
-    }
+    list(offset, size, used);
     int last = cellOf((long) offset + size - 1);
     for (int cell = cellOf(offset); cell <= last; cell++) map[cell] |= used ? HAS_USED : HAS_FREE;
   }

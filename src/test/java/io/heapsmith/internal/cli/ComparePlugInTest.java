@@ -136,4 +136,13 @@ class ComparePlugInTest {
     Path foreign = Files.write(folder.resolve("foreign.so"), library);
     Run.of(COMPARE, "--plugin", foreign).isRefusedFor("wrong architecture: it is 64-bit ARM");
   }
+
+  @Test
+  void refusingATinyHeapIsNoFault() {
+    Run run =
+        Run.of(
+            "compare checkerboard --algorithm compact --backend c --no-peers --heap 1K --plugin target/plugins/libheapsmith-hybrid.so");
+    assertThat(run.status()).isZero();
+    assertThat(run.out()).contains("--heap");
+  }
 }

@@ -41,4 +41,18 @@ class DumpCommandTest {
     Run.of("dump docs/five-blocks.rep --algorithm mckusick-karels --heap 100")
         .isRefusedFor("at least 8192");
   }
+
+  @Test
+  void theDefaultHeapMeetsEveryRequest() {
+    assertThat(Run.of("dump small-blocks --sizes 1..8").out())
+        .contains("blocks: 0 used")
+        .doesNotContain("not met");
+  }
+
+  @Test
+  void spareSlotsTakeOneLine() {
+    assertThat(Run.of("dump docs/five-blocks.rep").out())
+        .containsPattern("and 1\\d\\d more like it")
+        .doesNotContain("more blocks");
+  }
 }

@@ -83,6 +83,7 @@ class FuzzCommandTest {
             ok       reuse after free
             ok       an oversized request
             ok       several blocks at once
+            ok       probes of reuse, merging and sizes
             ok       random calls, seed 1: 10,000 calls
             verdict: PASS
             """

@@ -3,6 +3,7 @@ package io.heapsmith.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.heapsmith.Child;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
@@ -223,5 +224,26 @@ class RecordCommandTest {
     Run.of("record -o - touch", sign).isRefusedFor("standard output belongs to the program");
     Run.of("record -o", folder.resolve("x.rep.gz"), "touch", sign).isRefusedFor("gzip it");
     assertThat(folder).isEmptyDirectory();
+  }
+
+  @Test
+  void aFileThatIsNoTraceIsNotReplaced() throws IOException {
+    Path app = Files.writeString(folder.resolve("app"), "#!/bin/sh\n");
+    Run.of("record -o", app, "true").isRefusedFor("is not a trace");
+    assertThat(app).hasContent("#!/bin/sh");
+  }
+
+  @Test
+  void aStaticProgramBehindAWrapperIsNamed() throws IOException {
+    Path program = folder.resolve("static");
+    Child.run(
+            "cc",
+            "-static",
+            "-o",
+            program,
+            Files.writeString(folder.resolve("s.c"), "int main(void) { return 0; }"))
+        .succeeded();
+    assertThat(Run.of("record -o", folder.resolve("w.rep"), "env", program).err())
+        .contains("only a wrapper's", "statically linked");
   }
 }
