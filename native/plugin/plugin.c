@@ -35,12 +35,8 @@ void *allocator_create(void *memory, size_t size) {
 }
 
 // Adding the base after a call needs a stack frame, so these keep that out of the quick paths.
-NEVER_INLINE FLATTEN void *allocate_pointer(Heap *heap, size_t size) {
-#ifdef HAS_QUICK_PATH
-  return pointer_to(heap, allocate_uncached(heap, size));
-#else
+NEVER_INLINE void *allocate_pointer(Heap *heap, size_t size) {
   return pointer_to(heap, shared_allocate(heap, size));
-#endif
 }
 
 NEVER_INLINE void *reallocate_pointer(Heap *heap, void *block, size_t size) {
@@ -53,6 +49,7 @@ void *allocator_alloc(void *allocator, size_t size) {
   Heap *heap = allocator;
 #ifdef HAS_QUICK_PATH
   if (is_cached(heap, size)) return heap->base + take_cached(heap, size);
+  if (is_cached_coarse(heap, size)) return heap->base + take_cached_coarse(heap, size);
 #endif
   return allocate_pointer(heap, size);
 }

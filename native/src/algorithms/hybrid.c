@@ -77,18 +77,22 @@ NEVER_INLINE Offset take_small(Heap *heap, uint32_t request) {
   return block;
 }
 
-ALWAYS_INLINE Offset take_cached_coarse(Heap *heap, uint32_t size) {
-  uint32_t class = coarse_class(size);
-  uint32_t rounded = round_to_class(size);
-  return LIKELY(can_pop(heap, class, rounded)) ? pop(heap, class, rounded - TAG) : NONE;
+ALWAYS_INLINE bool is_cached_coarse(const Heap *heap, uint64_t request) {
+  uint32_t size = (uint32_t)request + TAG;
+  return request > LARGEST_EXACT && request <= LARGEST_CLASS - TAG &&
+         can_pop(heap, coarse_class(size), round_to_class(size));
+}
+
+ALWAYS_INLINE Offset take_cached_coarse(Heap *heap, uint64_t request) {
+  uint32_t size = (uint32_t)request + TAG;
+  return pop(heap, coarse_class(size), round_to_class(size) - TAG);
 }
 
 // With no room for the class's full size, there may still be room for the size itself.
 NEVER_INLINE Offset take_coarse(Heap *heap, uint32_t size) {
   uint32_t larger = size;
   for (uint32_t tried = 0; tried < CLASSES_TRIED && is_coarse(larger); tried++) {
-    Offset cached = take_cached_coarse(heap, larger);
-    if (cached != NONE) return cached;
+    if (is_cached_coarse(heap, larger - TAG)) return take_cached_coarse(heap, larger - TAG);
     larger = round_to_class(larger) + GRANULE;
   }
   Offset block = take_tagged(heap, round_to_class(size), 1);
@@ -103,14 +107,10 @@ ALWAYS_INLINE Offset take(Heap *heap, uint32_t request, uint32_t alignment) {
   return is_coarse(size) ? take_coarse(heap, size) : take_tagged(heap, size, 1);
 }
 
-ALWAYS_INLINE heapsmith_block allocate_uncached(Heap *heap, size_t request) {
-  bool coarse = request > LARGEST_EXACT && request <= LARGEST_CLASS - TAG;
-  Offset block = coarse ? take_cached_coarse(heap, (uint32_t)request + TAG) : NONE;
-  return block != NONE ? block : shared_allocate(heap, request);
-}
-
 static heapsmith_block quick_allocate(Heap *heap, size_t request) {
-  return is_cached(heap, request) ? take_cached(heap, request) : allocate_uncached(heap, request);
+  if (is_cached(heap, request)) return take_cached(heap, request);
+  if (is_cached_coarse(heap, request)) return take_cached_coarse(heap, request);
+  return shared_allocate(heap, request);
 }
 
 NEVER_INLINE bool release_inexact(Heap *heap, Offset block, uint32_t size) {

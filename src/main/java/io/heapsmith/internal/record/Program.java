@@ -88,7 +88,7 @@ final class Program {
     return words.stream()
         .skip(1)
         .flatMap(word -> Stream.of(word.split("[\\s;&|]+")))
-        .filter(word -> word.indexOf(UNDECODABLE) < 0)
+        .filter(word -> word.indexOf(UNDECODABLE) < 0 && !word.matches(".*\\.so(\\.\\d+)*"))
         .distinct()
         .limit(MOST_WORDS_LOOKED_UP)
         .flatMap(word -> obstacleIn(word).stream())

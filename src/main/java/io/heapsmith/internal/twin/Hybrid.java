@@ -71,17 +71,22 @@ final class Hybrid extends HybridPages {
     return block;
   }
 
-  private int takeCachedCoarse(int size) {
-    int sizeClass = coarseClass(size);
-    return canPop(sizeClass) ? pop(sizeClass, roundToClass(size) - TAG) : NONE;
+  private boolean isCachedCoarse(long request) {
+    return request > LARGEST_EXACT
+        && request <= LARGEST_CLASS - TAG
+        && canPop(coarseClass((int) request + TAG));
+  }
+
+  private int takeCachedCoarse(int request) {
+    int size = request + TAG;
+    return pop(coarseClass(size), roundToClass(size) - TAG);
   }
 
   // With no room for the class's full size, there may still be room for the size itself.
   private int takeCoarse(int size) {
     int larger = size;
     for (int tried = 0; tried < CLASSES_TRIED && isCoarse(larger); tried++) {
-      int cached = takeCachedCoarse(larger);
-      if (cached != NONE) return cached;
+      if (isCachedCoarse((long) larger - TAG)) return takeCachedCoarse(larger - TAG);
       larger = roundToClass(larger) + GRANULE;
     }
     int block = takeTagged(roundToClass(size), 1);
@@ -97,15 +102,11 @@ final class Hybrid extends HybridPages {
     return isCoarse(size) ? takeCoarse(size) : takeTagged(size, 1);
   }
 
-  private long allocateUncached(long request) {
-    boolean coarse = request > LARGEST_EXACT && request <= LARGEST_CLASS - TAG;
-    int block = coarse ? takeCachedCoarse((int) request + TAG) : NONE;
-    return block != NONE ? block : super.allocate(request);
-  }
-
   @Override
   public long allocate(long request) {
-    return isCached(request) ? takeCached((int) request) : allocateUncached(request);
+    if (isCached(request)) return takeCached((int) request);
+    if (isCachedCoarse(request)) return takeCachedCoarse((int) request);
+    return super.allocate(request);
   }
 
   private void releaseInexact(int block, int size) {

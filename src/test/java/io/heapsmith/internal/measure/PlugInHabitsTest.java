@@ -10,6 +10,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -37,12 +38,19 @@ class PlugInHabitsTest {
     assertThat(measurement.failed()).isZero();
   }
 
+  @Test
+  void aHeapThatItRefusesIsNoFault() throws IOException {
+    Measurement measurement = measure("correct", 16);
+    assertThat(measurement.status()).isEqualTo(Status.STOPPED);
+    assertThat(measurement.note())
+        .isEqualTo("returned NULL from allocator_create; try a larger --heap");
+  }
+
   @ParameterizedTest
   @CsvSource({
     "writes-before-start, 40000, crashed with SIGSEGV at call 5",
     "aborts, 40000, aborted at call 6",
-    "exits, 20016, called exit at call 2",
-    "correct, 16, returned NULL from allocator_create"
+    "exits, 20016, called exit at call 2"
   })
   void blamesTheCallThatEndedIt(String specimen, long heap, String note) throws IOException {
     Measurement measurement = measure(specimen, heap);
