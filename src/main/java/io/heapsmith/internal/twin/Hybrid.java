@@ -6,6 +6,12 @@ import java.nio.ByteBuffer;
 final class Hybrid extends HybridPages {
   private static final int CLASSES_TRIED = 3;
 
+  private final NeverInline sharedAllocate =
+      new NeverInline((size, alignment) -> allocateAligned(size, (int) alignment));
+  private final NeverInline sharedReallocate = new NeverInline(super::reallocate);
+  private final NeverInline releaseInexact =
+      new NeverInline((block, size) -> releaseInexact((int) block, (int) size));
+
   Hybrid(ByteBuffer bytes) {
     super(bytes);
   }
@@ -106,16 +112,17 @@ final class Hybrid extends HybridPages {
   public long allocate(long request) {
     if (isCached(request)) return takeCached((int) request);
     if (isCachedCoarse(request)) return takeCachedCoarse((int) request);
-    return super.allocate(request);
+    return sharedAllocate.call(request, 1);
   }
 
-  private void releaseInexact(int block, int size) {
+  private long releaseInexact(int block, int size) {
     int sizeClass = taggedClass(size);
     if (sizeClass != 0) {
       push(block, sizeClass);
     } else {
       mergeAndFree(block);
     }
+    return NONE;
   }
 
   private void releaseLive(int block) {
@@ -127,7 +134,7 @@ final class Hybrid extends HybridPages {
       sizeClass = tagOf(block) >>> 4;
       countReleased(sizeClass * GRANULE - TAG);
       if (sizeClass <= SLOT_CLASSES || sizeClass > EXACT_CLASSES) {
-        releaseInexact(block, sizeClass * GRANULE);
+        releaseInexact.call(block, (long) sizeClass * GRANULE);
         return;
       }
     }
@@ -180,7 +187,7 @@ final class Hybrid extends HybridPages {
   @Override
   public long reallocate(long block, long request) {
     int moved = block == (int) block ? reallocateSlot((int) block, request) : NONE;
-    return moved != NONE ? moved : super.reallocate(block, request);
+    return moved != NONE ? moved : sharedReallocate.call(block, request);
   }
 
   @Override
