@@ -9,7 +9,9 @@ import java.util.concurrent.locks.LockSupport;
  * {@code ReentrantLock}; in return nobody wakes a waiter, which spins and then naps.
  */
 abstract class SpinLock {
-  private static final int SPINS = 100;
+  private static final int SPINS = 20;
+  // Each look takes the cache line from the holder, so look seldom.
+  private static final int PAUSES_PER_SPIN = 32;
   private static final long NAP_NS = 20_000;
   private static final VarHandle LOCKED = findLocked();
 
@@ -40,7 +42,7 @@ abstract class SpinLock {
   private void await() {
     for (long spins = 0; (long) LOCKED.getOpaque(this) != 0 || !tryLock(); spins++) {
       if (spins < SPINS) {
-        Thread.onSpinWait();
+        for (int i = 0; i < PAUSES_PER_SPIN; i++) Thread.onSpinWait();
       } else {
         // An interrupted thread does not nap, and a virtual one must still let the holder run.
         Thread.yield();

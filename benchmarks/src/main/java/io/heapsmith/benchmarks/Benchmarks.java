@@ -12,7 +12,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.StringJoiner;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 import org.openjdk.jmh.runner.RunnerException;
@@ -35,12 +34,10 @@ public final class Benchmarks {
     }
     List<String> chosen = named(parts, arguments);
     List<String> workloads = chosen.stream().filter(PeerTable.WORKLOADS::contains).toList();
-    StringJoiner tables = new StringJoiner("\n");
     if (!workloads.isEmpty())
-      tables.add(new PeerTable(workloads, named(subjects, arguments)).toString());
-    if (chosen.contains("access")) tables.add(access());
-    if (chosen.contains("crossing")) tables.add(crossing());
-    System.out.print(tables);
+      System.out.println(new PeerTable(workloads, named(subjects, arguments)));
+    if (chosen.contains("access")) System.out.println(access());
+    if (chosen.contains("crossing")) System.out.println(crossing());
   }
 
   private static <T> List<T> named(List<T> all, String[] arguments) {

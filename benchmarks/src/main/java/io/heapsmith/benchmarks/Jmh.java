@@ -47,7 +47,7 @@ record Jmh(RunResult result) {
             .forks(1)
             .warmupIterations(3)
             .warmupTime(TimeValue.milliseconds(400))
-            .measurementIterations(7)
+            .measurementIterations(5)
             .measurementTime(TimeValue.milliseconds(250))
             .jvmArgsAppend(flagsFor(value))
             .addProfiler(GCProfiler.class)
