@@ -1,4 +1,4 @@
-// What an algorithm provides, and the calls that all of them share. Twin: Twin.java.
+// What an algorithm provides. Twin: Twin.java.
 
 #ifndef HEAPSMITH_ALGORITHM_H
 #define HEAPSMITH_ALGORITHM_H
@@ -29,7 +29,7 @@ typedef struct heapsmith_calls {
   // 1 <= size <= the region's size. These three keep the handle's count of used bytes.
   Offset (*take)(Heap *heap, uint32_t size, uint32_t alignment);
   bool (*resize)(Heap *heap, Offset block, uint32_t size);  // a live block, in place
-  bool (*release)(Heap *heap, Offset block);                // false unless it is live
+  bool (*release)(Heap *heap, Offset block);                // false unless live; for shared_free
   uint32_t (*usable_size)(const Heap *heap, Offset block);  // 0 unless it is live
   void (*empty_caches)(Heap *heap);                         // NULL if there are none
   bool (*walk)(const Heap *heap, Visitor visitor);

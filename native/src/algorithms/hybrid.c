@@ -14,7 +14,6 @@ DEFINE_SHARED_CALLS(heapsmith_hybrid_calls)
 
 ALWAYS_INLINE uint64_t tag_for(uint64_t request) { return request > LARGEST_SLOT ? TAG : 0; }
 
-// Size 0 has class 0, whose cache is always empty.
 ALWAYS_INLINE uint64_t class_for(uint64_t request) {
   return (request + tag_for(request) + GRANULE - 1) / GRANULE;
 }
@@ -42,7 +41,7 @@ ALWAYS_INLINE void push(Heap *heap, uint64_t block, uint64_t class) {
 
 ALWAYS_INLINE bool is_cached(const Heap *heap, uint64_t request) {
   uint64_t class = class_for(request);
-  return LIKELY(request <= LARGEST_EXACT) && LIKELY(can_pop(heap, class, class * GRANULE));
+  return LIKELY(request - 1 < LARGEST_EXACT) && LIKELY(can_pop(heap, class, class * GRANULE));
 }
 
 ALWAYS_INLINE Offset take_cached(Heap *heap, uint64_t request) {
@@ -143,8 +142,6 @@ static bool quick_free(Heap *heap, heapsmith_block block) {
   return LIKELY(is_live(heap, block)) ? release_live(heap, block) : block == NONE;
 }
 
-static bool release(Heap *heap, Offset block) { return quick_free(heap, block); }
-
 ALWAYS_INLINE bool resize(Heap *heap, Offset block, uint32_t request) {
   uint32_t class = slot_class(heap, block);
   if (class != 0) return request <= class * GRANULE;
@@ -197,7 +194,7 @@ const Algorithm heapsmith_hybrid_calls = {
     .format = format_tags,
     .take = take,
     .resize = resize,
-    .release = release,
+
     .usable_size = usable_size,
     .empty_caches = empty_caches,
     .walk = walk,

@@ -59,7 +59,7 @@ ALWAYS_INLINE bool free_by(const Algorithm *calls, Heap *heap, heapsmith_block b
   NEVER_INLINE heapsmith_block shared_reallocate(Heap *heap, heapsmith_block block, size_t size) { \
     return reallocate_by(&(calls), heap, block, size, 1);                                          \
   }                                                                                                \
-  static inline bool shared_free(Heap *heap, heapsmith_block block) {                              \
+  __attribute__((unused)) static bool shared_free(Heap *heap, heapsmith_block block) {             \
     return free_by(&(calls), heap, block);                                                         \
   }
 

@@ -52,6 +52,10 @@ final class Mappings {
     return refusedBySystem;
   }
 
+  void dropAddressesIfRefused() {
+    if (refusedBySystem) pool.clear();
+  }
+
   long headroom() {
     return limit - held;
   }

@@ -66,14 +66,23 @@ final class Regions {
   long allocate(int size, int alignment) {
     lock.lock();
     try {
-      Region region = size > largestShared ? null : takeShared(size, alignment, 1);
-      if (region != null) return region.placeOf(batch[0]);
-      // Near the limit there may be room for a few pages, though not for a region.
-      region = size >= pageSize ? takeLarge(size) : null;
-      return region != null ? region.placeOf(0) : Region.NO_PLACE;
+      long place = take(size, alignment);
+      if (place != Region.NO_PLACE) return place;
+      large.dropSpares();
+      large.releaseTails();
+      mappings.dropAddressesIfRefused();
+      return take(size, alignment);
     } finally {
       lock.unlock();
     }
+  }
+
+  private long take(int size, int alignment) {
+    Region region = size > largestShared ? null : takeShared(size, alignment, 1);
+    if (region != null) return region.placeOf(batch[0]);
+    // Near the limit there may be room for a few pages, though not for a region.
+    region = size >= pageSize ? takeLarge(size) : null;
+    return region != null ? region.placeOf(0) : Region.NO_PLACE;
   }
 
   /** Stores the places of up to {@code count} blocks, and returns how many. */

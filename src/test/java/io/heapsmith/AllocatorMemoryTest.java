@@ -82,6 +82,17 @@ class AllocatorMemoryTest {
   }
 
   @Test
+  void aSmallRequestGetsTheTailOfALargeBlock() {
+    try (Allocator allocator = Allocator.builder().limit(64 * MIB).build()) {
+      for (int i = 0; i < 2; i++) allocator.allocate(64 * MIB).close();
+      try (Block large = allocator.allocate(52 * MIB);
+          Block small = allocator.tryAllocate(100)) {
+        assertThat(small).isNotNull();
+      }
+    }
+  }
+
+  @Test
   void aPauseKeepsLittleAndEnds() throws InterruptedException {
     try (Allocator allocator = Allocator.builder().build()) {
       allocator.allocate(2 * MIB).close();

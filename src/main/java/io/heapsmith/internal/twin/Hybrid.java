@@ -21,7 +21,6 @@ final class Hybrid extends HybridPages {
     return ((LARGEST_SLOT - request) >> 31) & TAG;
   }
 
-  // Size 0 has class 0, whose cache is always empty.
   private static int classFor(int request) {
     return (request + tagFor(request) + GRANULE - 1) >>> 4;
   }
@@ -44,7 +43,7 @@ final class Hybrid extends HybridPages {
   }
 
   private boolean isCached(long request) {
-    return request >= 0 && request <= LARGEST_EXACT && canPop(classFor((int) request));
+    return request > 0 && request <= LARGEST_EXACT && canPop(classFor((int) request));
   }
 
   private int takeCached(int request) {
