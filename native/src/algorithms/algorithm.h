@@ -29,7 +29,7 @@ typedef struct heapsmith_calls {
   // 1 <= size <= the region's size. These three keep the handle's count of used bytes.
   Offset (*take)(Heap *heap, uint32_t size, uint32_t alignment);
   bool (*resize)(Heap *heap, Offset block, uint32_t size);  // a live block, in place
-  bool (*release)(Heap *heap, Offset block);                // false unless live; for shared_free
+  bool (*release)(Heap *heap, Offset block);                // false unless it is live
   uint32_t (*usable_size)(const Heap *heap, Offset block);  // 0 unless it is live
   void (*empty_caches)(Heap *heap);                         // NULL if there are none
   bool (*walk)(const Heap *heap, Visitor visitor);

@@ -65,7 +65,7 @@ NEVER_INLINE Offset take_tagged(Heap *heap, uint32_t size, uint32_t alignment) {
 
 // With no room for a page, a small request takes a tagged block, or else any slot that holds it.
 NEVER_INLINE Offset take_small(Heap *heap, uint32_t request) {
-  uint32_t class = (uint32_t)class_for(request);
+  uint32_t class = max((uint32_t)class_for(request), 1);
   bool refilled = refill_from_open_page(heap, class) || refill_from_new_page(heap, class);
   if (refilled && is_cached(heap, request)) return take_cached(heap, request);
   Offset block = take_tagged(heap, block_size_for(request), 1);
@@ -142,6 +142,8 @@ static bool quick_free(Heap *heap, heapsmith_block block) {
   return LIKELY(is_live(heap, block)) ? release_live(heap, block) : block == NONE;
 }
 
+static bool release(Heap *heap, Offset block) { return quick_free(heap, block); }
+
 ALWAYS_INLINE bool resize(Heap *heap, Offset block, uint32_t request) {
   uint32_t class = slot_class(heap, block);
   if (class != 0) return request <= class * GRANULE;
@@ -194,6 +196,7 @@ const Algorithm heapsmith_hybrid_calls = {
     .format = format_tags,
     .take = take,
     .resize = resize,
+    .release = release,
 
     .usable_size = usable_size,
     .empty_caches = empty_caches,
