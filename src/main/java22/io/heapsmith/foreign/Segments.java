@@ -49,8 +49,11 @@ public final class Segments {
             .reinterpret(
                 lifetime,
                 unused -> {
-                  block.close();
-                  Reference.reachabilityFence(whole);
+                  try {
+                    block.close();
+                  } finally {
+                    Reference.reachabilityFence(whole);
+                  }
                 });
       } catch (RuntimeException e) {
         block.close();
