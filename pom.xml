@@ -151,6 +151,7 @@
               <options>
                 <option>-DHEAPSMITH_JAR_DIR=${native.resources}</option>
                 <option>-DHEAPSMITH_PLUGIN_DIR=${project.build.directory}/plugins</option>
+                <option>-DHEAPSMITH_MALLOC_DIR=${project.build.directory}</option>
                 <option>-DHEAPSMITH_WERROR=${native.werror}</option>
                 <option>-DCMAKE_RULE_MESSAGES=OFF</option>
               </options>
@@ -260,7 +261,7 @@
               </filters>
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
-                  <mainClass>io.heapsmith.internal.cli.Main</mainClass>
+                  <mainClass>io.heapsmith.internal.lab.cli.Main</mainClass>
                   <manifestEntries>
                     <Implementation-Version>${project.version}</Implementation-Version>
                     <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>

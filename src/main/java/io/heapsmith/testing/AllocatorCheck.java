@@ -2,16 +2,16 @@ package io.heapsmith.testing;
 
 import static java.util.Objects.requireNonNull;
 
-import io.heapsmith.internal.fuzz.Budget;
-import io.heapsmith.internal.fuzz.Call;
-import io.heapsmith.internal.fuzz.Examination;
-import io.heapsmith.internal.fuzz.Failure;
-import io.heapsmith.internal.fuzz.Finding;
-import io.heapsmith.internal.fuzz.Generator;
-import io.heapsmith.internal.fuzz.Reproducer;
-import io.heapsmith.internal.fuzz.Scenario;
-import io.heapsmith.internal.fuzz.Search;
-import io.heapsmith.internal.trace.BadInputException;
+import io.heapsmith.internal.lab.fuzz.Budget;
+import io.heapsmith.internal.lab.fuzz.Call;
+import io.heapsmith.internal.lab.fuzz.Examination;
+import io.heapsmith.internal.lab.fuzz.Failure;
+import io.heapsmith.internal.lab.fuzz.Finding;
+import io.heapsmith.internal.lab.fuzz.Generator;
+import io.heapsmith.internal.lab.fuzz.Reproducer;
+import io.heapsmith.internal.lab.fuzz.Scenario;
+import io.heapsmith.internal.lab.fuzz.Search;
+import io.heapsmith.internal.lab.trace.BadInputException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,12 +3,12 @@ package io.heapsmith.testing;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
 import io.heapsmith.internal.binding.Pages;
-import io.heapsmith.internal.fuzz.Call;
-import io.heapsmith.internal.fuzz.Finding;
-import io.heapsmith.internal.fuzz.Observation;
-import io.heapsmith.internal.fuzz.Scenario;
-import io.heapsmith.internal.fuzz.Subject;
-import io.heapsmith.internal.measure.BlockPattern;
+import io.heapsmith.internal.lab.fuzz.Call;
+import io.heapsmith.internal.lab.fuzz.Finding;
+import io.heapsmith.internal.lab.fuzz.Observation;
+import io.heapsmith.internal.lab.fuzz.Scenario;
+import io.heapsmith.internal.lab.fuzz.Subject;
+import io.heapsmith.internal.lab.measure.BlockPattern;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashMap;

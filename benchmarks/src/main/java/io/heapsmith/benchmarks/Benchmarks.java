@@ -1,12 +1,12 @@
 package io.heapsmith.benchmarks;
 
 import io.heapsmith.Algorithm;
-import io.heapsmith.internal.measure.Batching;
-import io.heapsmith.internal.measure.Lab;
-import io.heapsmith.internal.measure.Overhead;
-import io.heapsmith.internal.measure.Worker;
-import io.heapsmith.internal.report.Text;
-import io.heapsmith.internal.report.TextTable;
+import io.heapsmith.internal.lab.measure.Batching;
+import io.heapsmith.internal.lab.measure.Lab;
+import io.heapsmith.internal.lab.measure.Overhead;
+import io.heapsmith.internal.lab.measure.Worker;
+import io.heapsmith.internal.lab.report.Text;
+import io.heapsmith.internal.lab.report.TextTable;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;

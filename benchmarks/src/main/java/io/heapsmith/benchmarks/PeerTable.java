@@ -1,7 +1,7 @@
 package io.heapsmith.benchmarks;
 
-import io.heapsmith.internal.report.Text;
-import io.heapsmith.internal.report.TextTable;
+import io.heapsmith.internal.lab.report.Text;
+import io.heapsmith.internal.lab.report.TextTable;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;

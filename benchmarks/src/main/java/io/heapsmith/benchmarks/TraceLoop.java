@@ -1,7 +1,7 @@
 package io.heapsmith.benchmarks;
 
-import io.heapsmith.internal.trace.Trace;
-import io.heapsmith.internal.trace.TraceReader;
+import io.heapsmith.internal.lab.trace.Trace;
+import io.heapsmith.internal.lab.trace.TraceReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.BitSet;

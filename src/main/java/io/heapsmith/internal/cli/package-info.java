@@ -1,5 +1,0 @@
-/** The command line. Its flags are public; its classes are not. */
-@NullMarked
-package io.heapsmith.internal.cli;
-
-import org.jspecify.annotations.NullMarked;

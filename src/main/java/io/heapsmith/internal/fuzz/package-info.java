@@ -1,5 +1,0 @@
-/** Seeded sequences of calls, and the checks that they drive. Not public API. */
-@NullMarked
-package io.heapsmith.internal.fuzz;
-
-import org.jspecify.annotations.NullMarked;

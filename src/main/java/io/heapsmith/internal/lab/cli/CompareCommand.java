@@ -1,0 +1,206 @@
+package io.heapsmith.internal.lab.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import io.heapsmith.Algorithm;
+import io.heapsmith.Heap;
+import io.heapsmith.internal.lab.cli.Converters.BackendName;
+import io.heapsmith.internal.lab.measure.Comparison;
+import io.heapsmith.internal.lab.measure.Entrant;
+import io.heapsmith.internal.lab.measure.History;
+import io.heapsmith.internal.lab.measure.Lab;
+import io.heapsmith.internal.lab.measure.Measurement;
+import io.heapsmith.internal.lab.measure.SmallestHeap;
+import io.heapsmith.internal.lab.report.ComparePage;
+import io.heapsmith.internal.lab.report.CompareResults;
+import io.heapsmith.internal.lab.report.Format;
+import io.heapsmith.internal.lab.report.Page;
+import io.heapsmith.internal.lab.trace.Trace;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "compare",
+    description = "Ranks allocators by speed and memory on traces and workloads.",
+    footer = {"", "Example: heapsmith compare app.rep --min-heap --report app.html"})
+final class CompareCommand implements Callable<Integer> {
+  /** Untouched pages cost nothing, so the default is far more than most traces need. */
+  private static final long DEFAULT_HEAP = 1 << 30;
+
+  /** Above this, compact's linear calls would take most of the run. */
+  private static final int MOST_CALLS_FOR_COMPACT = 30_000;
+
+  /** Below this, reading the clock is a large part of a pass. */
+  private static final int FEWEST_CALLS_TO_TIME = 100;
+
+  @Spec @Nullable CommandSpec spec;
+
+  @Parameters(
+      paramLabel = "FILE|WORKLOAD",
+      description =
+          "Trace files, folders of them, - for standard input, or the names of experiments (default: three real programs' traces).")
+  List<String> arguments = new ArrayList<>();
+
+  @Option(
+      names = "--algorithm",
+      split = ",",
+      paramLabel = "A",
+      description =
+          "Any of ${COMPLETION-CANDIDATES} (default: all, but compact only on short workloads).")
+  Set<Algorithm> algorithms = new LinkedHashSet<>();
+
+  @Option(
+      names = "--backend",
+      split = ",",
+      paramLabel = "B",
+      description = "Any of c, java, jna, jni, ffm (default: c, java, jna).")
+  Set<BackendName> backends = new LinkedHashSet<>();
+
+  @Option(
+      names = "--plugin",
+      paramLabel = "LIB.so",
+      description = "Also measure an allocator of your own; may be repeated.")
+  Set<Path> plugIns = new LinkedHashSet<>();
+
+  @Option(names = "--no-peers", description = "Leave out glibc, mimalloc, jemalloc and tcmalloc.")
+  boolean noPeers;
+
+  @Mixin WorkloadOptions workloads = new WorkloadOptions();
+
+  @Option(
+      names = "--time-limit",
+      paramLabel = "SECONDS",
+      description = "Stop a run that takes longer (default: 10, and more for long traces).")
+  @Nullable Duration timeLimit;
+
+  @Option(
+      names = "--min-heap",
+      description =
+          "Also find the smallest heap in which each algorithm and plug-in meets every request.")
+  boolean minHeap;
+
+  @Mixin ReportOption report = new ReportOption();
+
+  @Option(names = "--each", description = "Also print a table for each workload.")
+  boolean each;
+
+  @Option(names = "--format", paramLabel = "FORMAT", description = "table, json or csv.")
+  Format format = Format.TABLE;
+
+  @Override
+  public Integer call() throws IOException {
+    if (backends.isEmpty())
+      backends.addAll(List.of(BackendName.C, BackendName.JAVA, BackendName.JNA));
+    try (Terminal terminal = new Terminal(requireNonNull(spec));
+        Lab lab = new Lab()) {
+      for (Path library : plugIns)
+        new Entrant.PlugIn(library.toString(), library).requireLoadable(lab);
+      List<Trace> traces = new Inputs(workloads, terminal::warn).readAll(arguments);
+      List<Entrant> entrants = new ArrayList<>();
+      for (Algorithm algorithm : chosenAlgorithms(traces, terminal))
+        backends.forEach(backend -> entrants.add(backend.entrant(algorithm)));
+      entrants.addAll(namedPlugIns());
+      if (backends.contains(BackendName.C) && !noPeers)
+        entrants.addAll(installedPeers(lab, terminal));
+      return compare(new Comparison(lab, terminal, timeLimit), traces, entrants, terminal);
+    }
+  }
+
+  private int compare(
+      Comparison comparison, List<Trace> traces, List<Entrant> entrants, Terminal terminal)
+      throws IOException {
+    long allocators = entrants.stream().map(Entrant::inC).distinct().count();
+    long extraSteps = (minHeap ? allocators : 0) + (report.isWanted() ? allocators : 0);
+    terminal.expect(traces.size() * (Comparison.stepsFor(entrants.size()) + extraSteps));
+    List<Measurement> measurements = new ArrayList<>();
+    Map<String, Map<String, SmallestHeap>> smallestHeaps = new HashMap<>();
+    List<History> histories = new ArrayList<>();
+    for (Trace trace : traces) {
+      if (trace.calls() < FEWEST_CALLS_TO_TIME)
+        terminal.warn(trace.name() + " has too few calls for its times to mean much");
+      List<Measurement> runs = comparison.run(trace, heapFor(trace), entrants);
+      measurements.addAll(runs);
+      if (minHeap) smallestHeaps.put(trace.name(), comparison.smallestHeaps(trace, runs));
+      if (report.isWanted() && histories.size() < Page.MOST_WORKLOADS_DRAWN)
+        histories.add(comparison.history(trace, heapFor(trace), runs));
+    }
+    CompareResults results = new CompareResults(measurements, smallestHeaps, each);
+    terminal.print(format.print(results));
+    report.write(() -> ComparePage.of(results, histories));
+    return measurements.stream().anyMatch(run -> run.status() == Measurement.Status.FAULTY)
+        ? Main.FAULTY
+        : Main.DONE;
+  }
+
+  // Results are told apart by name, and two folders may hold libraries of one name.
+  private List<Entrant> namedPlugIns() {
+    Set<String> taken = new HashSet<>();
+    Stream.of(Algorithm.values()).forEach(algorithm -> taken.add(algorithm.toString()));
+    Entrant.Peer.ALL.forEach(peer -> taken.add(peer.name()));
+    List<Entrant> named = new ArrayList<>();
+    for (Path library : plugIns) {
+      String name = Inputs.distinct(String.valueOf(library.getFileName()), taken);
+      named.add(new Entrant.PlugIn(name, library.toAbsolutePath()));
+    }
+    return named;
+  }
+
+  private long heapFor(Trace trace) {
+    if (workloads.heap != null) return workloads.heap;
+    return trace.peakRequested() > DEFAULT_HEAP / 4 ? Heap.MAX_CAPACITY : DEFAULT_HEAP;
+  }
+
+  private Collection<Algorithm> chosenAlgorithms(List<Trace> traces, Terminal terminal) {
+    long heap = heapFor(traces.get(0));
+    algorithms.forEach(algorithm -> WorkloadOptions.requireRoom(algorithm, heap));
+    if (!algorithms.isEmpty()) return algorithms;
+    WorkloadOptions.requireRoom(Algorithm.COMPACT, heap);
+    // A tiny heap has few blocks to walk, however many calls there are.
+    boolean small =
+        heap < Algorithm.HYBRID.smallestCapacity()
+            || traces.stream().allMatch(trace -> trace.calls() <= MOST_CALLS_FOR_COMPACT);
+    List<Algorithm> chosen = new ArrayList<>();
+    for (Algorithm algorithm : Algorithm.values()) {
+      if (heap < algorithm.smallestCapacity()) {
+        terminal.warn(WorkloadOptions.tooSmall(algorithm, heap));
+      } else if (algorithm != Algorithm.COMPACT || small) {
+        chosen.add(algorithm);
+      } else {
+        terminal.warn("leaving out compact, whose calls are linear; name it with --algorithm");
+      }
+    }
+    return chosen;
+  }
+
+  private List<Entrant> installedPeers(Lab lab, Terminal terminal) throws IOException {
+    List<Entrant> peers = new ArrayList<>();
+    for (Entrant.Peer peer : Entrant.Peer.ALL) {
+      if (lab.isInstalled(peer)) {
+        peers.add(peer);
+      } else {
+        terminal.warn(
+            peer.name() + " is not installed; on Debian: apt install " + peer.debianPackage());
+      }
+    }
+    if (workloads.heap != null) terminal.warn("--heap does not limit the peers");
+    return peers;
+  }
+}

@@ -1,0 +1,190 @@
+package io.heapsmith.internal.lab.report;
+
+import io.heapsmith.Backend;
+import io.heapsmith.internal.lab.measure.Entrant;
+import io.heapsmith.internal.lab.measure.History;
+import io.heapsmith.internal.lab.measure.Measurement.Job;
+import io.heapsmith.internal.lab.measure.Profile;
+import io.heapsmith.internal.lab.measure.SmallestHeap;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The report of {@code compare}. */
+public final class ComparePage {
+  private static final List<String> METHOD =
+      List.of(
+          "A first, untimed pass writes every block in full and checks that it keeps its bytes. Utilisation is the peak of live requested bytes over the peak of memory that the allocator made resident in that pass, its bookkeeping included.",
+          "Times come from later passes over the parsed trace. Allocators take turns for five rounds; the figure is the quickest round, and the spread is how much longer the median took.",
+          "Each run in C has a fresh process, and each from Java a warmed-up JVM. Over several workloads, times are geometric means and utilisations are means.",
+          "Memory over time and the heap maps come from passes of their own, sampled at 50 even steps and at the peak. Sizes in the table are in bytes.");
+
+  private final CompareResults results;
+  private final List<Standing> standings;
+  private final Verdict verdict;
+
+  private ComparePage(CompareResults results) {
+    this.results = results;
+    this.standings = Standing.of(results.measurements());
+    this.verdict = new Verdict(standings);
+  }
+
+  public static Page of(CompareResults results, List<History> histories) {
+    return new ComparePage(results).build(histories);
+  }
+
+  private Page build(List<History> histories) {
+    Page page =
+        verdict
+            .choice(entrant -> true)
+            .map(this::recommend)
+            .orElseGet(() -> new Page("compare", verdict.sentences().get(0), List.of()));
+    List<FrontierChart.Point> points = points();
+    if (!points.isEmpty()) page.add(new FrontierChart(points).section("utilisation"));
+    if (!results.notes().isEmpty())
+      page.add(
+          Tag.of("ul", "notes")
+              .add(results.notes().stream().map(note -> Tag.of("li").text(note)).toList()));
+    Map<String, List<Tag>> workloads = new LinkedHashMap<>();
+    for (History history : histories) {
+      List<Tag> sections = new ArrayList<>(HistorySections.of(history));
+      if (!results.smallestHeaps().isEmpty()) sections.add(0, smallestHeaps(history.profile()));
+      workloads.put(history.profile().name(), sections);
+    }
+    List<String> method = new ArrayList<>(METHOD);
+    if (histories.size() < results.jobs().size())
+      method.add(
+          "Only the first "
+              + histories.size()
+              + " workloads are drawn one by one; the conclusion and the table cover all.");
+    return page.workloads(workloads).table(results.rows()).method(method);
+  }
+
+  private Page recommend(Standing winner) {
+    List<Job> jobs = results.jobs();
+    String workloads =
+        jobs.size() == 1 ? jobs.get(0).name() : "these " + jobs.size() + " workloads";
+    List<String> reasons = new ArrayList<>(List.of(Verdict.RULE));
+    verdict.sentences().stream()
+        .filter(sentence -> !sentence.contains(Verdict.describe(winner)))
+        .forEach(reasons::add);
+    smallestHeapFor(winner)
+        .ifPresent(
+            bytes ->
+                reasons.add(
+                    0,
+                    "It needs a heap of at least "
+                        + Text.bytes(bytes)
+                        + "; leave room beyond that."));
+    List<Snippet> code = new ArrayList<>(snippets(winner.entrant()));
+    if (!(winner.entrant() instanceof Entrant.BuiltIn)) {
+      verdict
+          .choice(Entrant.BuiltIn.class::isInstance)
+          .ifPresent(
+              ours -> {
+                reasons.add(1, "Among Heapsmith's own, choose " + Verdict.describe(ours) + ".");
+                code.addAll(snippets(ours.entrant()));
+              });
+    }
+    return new Page(
+            "compare",
+            "For "
+                + workloads
+                + ", choose "
+                + winner.label()
+                + ": "
+                + Verdict.figuresOf(winner)
+                + ".",
+            reasons)
+        .code(code);
+  }
+
+  /** Empty unless every workload has a figure. */
+  private Optional<Long> smallestHeapFor(Standing winner) {
+    List<Long> figures =
+        results.smallestHeaps().values().stream()
+            .map(heaps -> heaps.get(winner.entrant().name()))
+            .filter(Objects::nonNull)
+            .map(SmallestHeap::bytes)
+            .filter(Objects::nonNull)
+            .toList();
+    return figures.size() == results.jobs().size()
+        ? Optional.of(Collections.max(figures))
+        : Optional.empty();
+  }
+
+  private List<Snippet> snippets(Entrant entrant) {
+    long heap = results.jobs().stream().mapToLong(Job::heap).max().orElseThrow();
+    if (entrant instanceof Entrant.Peer peer) return List.of(Snippet.peer(peer));
+    if (entrant instanceof Entrant.PlugIn plugIn) return List.of(Snippet.plugIn(plugIn, heap));
+    Entrant.BuiltIn ours = (Entrant.BuiltIn) entrant;
+    return List.of(
+        Snippet.java(ours.algorithm(), quickestFromJava(ours), heap),
+        Snippet.c(ours.algorithm(), heap));
+  }
+
+  private @Nullable Backend quickestFromJava(Entrant.BuiltIn ours) {
+    for (Standing standing : standings) {
+      if (standing.isRanked()
+          && standing.entrant() instanceof Entrant.BuiltIn other
+          && other.algorithm() == ours.algorithm()
+          && other.backend() != null) return other.backend();
+    }
+    return null;
+  }
+
+  // Backends leave the same bytes, so a page of measuring must not put a slow one on the frontier.
+  private List<FrontierChart.Point> points() {
+    Map<String, Double> utilisations = new HashMap<>();
+    List<FrontierChart.Point> points = new ArrayList<>();
+    for (Standing standing : standings) {
+      if (standing.timing() == null) continue;
+      Entrant entrant = standing.entrant();
+      double utilisation =
+          utilisations.computeIfAbsent(entrant.name(), name -> standing.utilisation());
+      points.add(
+          new FrontierChart.Point(
+              entrant.name(),
+              entrant.backendName(),
+              standing.nanoseconds(),
+              utilisation,
+              standing.isRanked()));
+    }
+    return points;
+  }
+
+  private Tag smallestHeaps(Profile workload) {
+    List<Map.Entry<String, Long>> found = new ArrayList<>();
+    results
+        .smallestHeaps()
+        .getOrDefault(workload.name(), Map.of())
+        .forEach(
+            (name, heap) -> {
+              if (heap.bytes() != null) found.add(Map.entry(name, heap.bytes()));
+            });
+    found.sort(Map.Entry.comparingByValue());
+    BarChart chart = new BarChart();
+    for (Map.Entry<String, Long> heap : found) {
+      long bytes = heap.getValue();
+      chart.add(
+          heap.getKey(),
+          (double) bytes,
+          Text.count(bytes) + " B",
+          bytes == found.get(0).getValue());
+    }
+    return Page.section(
+        "Smallest heap",
+        workload.name()
+            + " has "
+            + Text.count(workload.peakRequested())
+            + " B live at its peak. "
+            + CompareResults.SMALLEST_HEAP,
+        chart.draw());
+  }
+}

@@ -1,0 +1,198 @@
+package io.heapsmith.internal.lab.report;
+
+import io.heapsmith.internal.lab.measure.Entrant;
+import io.heapsmith.internal.lab.measure.Measurement;
+import io.heapsmith.internal.lab.measure.Measurement.Job;
+import io.heapsmith.internal.lab.measure.Measurement.Status;
+import io.heapsmith.internal.lab.measure.SmallestHeap;
+import io.heapsmith.internal.lab.measure.Timing;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What {@code compare} found.
+ *
+ * @param smallestHeaps by workload, then by allocator; empty unless they were asked for
+ * @param each whether the text has a table for each workload before the one for all
+ */
+public record CompareResults(
+    List<Measurement> measurements,
+    Map<String, Map<String, SmallestHeap>> smallestHeaps,
+    boolean each)
+    implements Results {
+  static final String SMALLEST_HEAP =
+      "A verified replay met every request in a heap of exactly the size shown, and a replay in one byte less did not."
+          + " Success is not monotonic: a larger heap may fail, and a smaller one that was not tried may work.";
+
+  @Override
+  public List<Map<String, @Nullable Object>> rows() {
+    return measurements.stream().map(this::row).toList();
+  }
+
+  private Map<String, @Nullable Object> row(Measurement run) {
+    Timing timing = run.timing();
+    Row row =
+        new Row()
+            .with("workload", run.job().name())
+            .with("allocator", run.entrant().name())
+            .with("backend", run.entrant().backendName())
+            .with("ops", run.job().calls())
+            .with("failed", run.failed())
+            .with("peak_requested", run.job().peakRequested())
+            .with("utilisation", timing != null ? run.utilisation() : Double.NaN, 6)
+            .with("ns_per_op", timing != null ? timing.nanoseconds() : Double.NaN, 2)
+            .with("spread", timing != null ? timing.spread() : Double.NaN, 4)
+            .with("peak_resident", timing != null ? run.peakResident() : null)
+            .with("status", run.status().name().toLowerCase(Locale.ROOT))
+            .with("note", noteOn(run));
+    if (!smallestHeaps.isEmpty()) row.with("min_heap", smallestHeapOf(run).bytes());
+    return row.build();
+  }
+
+  private SmallestHeap smallestHeapOf(Measurement run) {
+    return smallestHeaps
+        .getOrDefault(run.job().name(), Map.of())
+        .getOrDefault(run.entrant().name(), new SmallestHeap(null, ""));
+  }
+
+  private String noteOn(Measurement run) {
+    return Stream.of(run.note(), smallestHeapOf(run).note())
+        .filter(note -> !note.isEmpty())
+        .collect(Collectors.joining("; "));
+  }
+
+  List<Job> jobs() {
+    return measurements.stream().map(Measurement::job).distinct().toList();
+  }
+
+  @Override
+  public String text() {
+    StringBuilder text = new StringBuilder();
+    for (Job job : each && jobs().size() > 1 ? jobs() : List.<Job>of()) {
+      text.append(heading(List.of(job)))
+          .append(table(measurements.stream().filter(run -> run.job().equals(job)).toList()))
+          .append('\n');
+    }
+    text.append(heading(jobs())).append(table(measurements)).append('\n');
+    if (!smallestHeaps.isEmpty()) {
+      for (Job job : jobs()) text.append(smallestHeapTable(job)).append('\n');
+      text.append(Text.paragraph(SMALLEST_HEAP)).append('\n');
+    }
+    notes().forEach(note -> text.append(Text.paragraph(note)));
+    if (!notes().isEmpty()) text.append('\n');
+    new Verdict(Standing.of(measurements))
+        .sentences()
+        .forEach(sentence -> text.append(Text.paragraph(sentence)));
+    return text.toString();
+  }
+
+  private static String heading(List<Job> jobs) {
+    String names = jobs.stream().map(Job::name).collect(Collectors.joining(", "));
+    long total = jobs.stream().mapToLong(Job::calls).sum();
+    String calls = Text.count(total) + (total == 1 ? " call" : " calls");
+    return Text.paragraph(
+            jobs.size() == 1
+                ? names
+                    + ": "
+                    + calls
+                    + ", "
+                    + Text.bytes(jobs.get(0).peakRequested())
+                    + " requested at the peak"
+                : "Means over " + names + ": " + calls + " in all")
+        + "\n";
+  }
+
+  // A line for each allocator, and a column for each backend.
+  private TextTable table(List<Measurement> runs) {
+    List<Standing> standings = Standing.of(runs);
+    List<String> backends =
+        runs.stream().map(run -> run.entrant().backendName()).distinct().toList();
+    List<String> head = new ArrayList<>(List.of("allocator", "utilisation"));
+    backends.forEach(backend -> head.add(backend + ": ns/call"));
+    TextTable table = new TextTable().add(head);
+    Map<String, List<Standing>> lines =
+        standings.stream()
+            .collect(
+                Collectors.groupingBy(
+                    standing -> standing.entrant().name(),
+                    LinkedHashMap::new,
+                    Collectors.toList()));
+    lines.forEach(
+        (name, own) -> {
+          List<String> cells =
+              new ArrayList<>(
+                  List.of(
+                      name + (own.get(0).isRanked() ? "" : " *"),
+                      Text.percent(own.get(0).utilisation())));
+          for (String backend : backends) {
+            cells.add(
+                own.stream()
+                    .filter(standing -> standing.entrant().backendName().equals(backend))
+                    .map(CompareResults::cell)
+                    .findFirst()
+                    .orElse(""));
+          }
+          table.add(cells);
+        });
+    return table;
+  }
+
+  private String smallestHeapTable(Job job) {
+    TextTable table =
+        new TextTable().add("allocator", "min heap (bytes)", "about", "over the peak");
+    smallestHeaps.getOrDefault(job.name(), Map.of()).entrySet().stream()
+        .sorted(
+            Comparator.comparing(
+                found -> Objects.requireNonNullElse(found.getValue().bytes(), Long.MAX_VALUE)))
+        .forEach(
+            found -> {
+              Long bytes = found.getValue().bytes();
+              if (bytes == null) {
+                table.add(found.getKey(), "none", "-", "-");
+              } else {
+                double excess =
+                    job.peakRequested() == 0
+                        ? Double.NaN
+                        : (double) bytes / job.peakRequested() - 1;
+                table.add(
+                    found.getKey(), Text.count(bytes), Text.bytes(bytes), Text.percent(excess));
+              }
+            });
+    return Text.paragraph("Smallest heap for " + job.name()) + "\n" + table;
+  }
+
+  private static String cell(Standing standing) {
+    Timing timing = standing.timing();
+    return timing != null ? Text.timing(timing) : standing.status().name().toLowerCase(Locale.ROOT);
+  }
+
+  List<String> notes() {
+    Set<String> notes = new LinkedHashSet<>();
+    if (Standing.of(measurements).stream().anyMatch(standing -> !standing.isRanked())) {
+      notes.add("* Not ranked: it did not finish every workload with every request met.");
+    }
+    for (Measurement run : measurements) {
+      String who = run.entrant().name() + " on " + run.job().name() + ": ";
+      if (run.status() == Status.FAILED_REQUESTS)
+        notes.add(
+            who
+                + Text.count(run.failed())
+                + (run.failed() == 1 ? " request" : " requests")
+                + " failed.");
+      if (!noteOn(run).isEmpty()) notes.add(who + noteOn(run) + ".");
+    }
+    if (measurements.stream().anyMatch(run -> run.entrant() instanceof Entrant.Peer))
+      notes.add(Verdict.PEERS);
+    return List.copyOf(notes);
+  }
+}

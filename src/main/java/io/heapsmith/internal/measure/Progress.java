@@ -1,7 +1,0 @@
-package io.heapsmith.internal.measure;
-
-/** Hears how far a long job has come. */
-public interface Progress {
-  /** One more step has begun. */
-  void step(String what);
-}

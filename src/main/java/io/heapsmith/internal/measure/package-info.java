@@ -1,5 +1,0 @@
-/** Replays traces in child processes, and measures them. Not public API. */
-@NullMarked
-package io.heapsmith.internal.measure;
-
-import org.jspecify.annotations.NullMarked;

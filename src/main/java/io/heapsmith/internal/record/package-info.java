@@ -1,5 +1,0 @@
-/** Runs a program with the recorder preloaded, and turns what it logs into traces. */
-@NullMarked
-package io.heapsmith.internal.record;
-
-import org.jspecify.annotations.NullMarked;

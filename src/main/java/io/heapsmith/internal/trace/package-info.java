@@ -1,5 +1,0 @@
-/** Sequences of allocator calls, and the files that hold them. Not public API. */
-@NullMarked
-package io.heapsmith.internal.trace;
-
-import org.jspecify.annotations.NullMarked;
