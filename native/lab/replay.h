@@ -5,11 +5,23 @@
 
 #include "subject.h"
 
-// Starts the subject, writes every block in full and checks that it keeps its bytes.
+typedef struct {
+  uint64_t failed, peak_met;
+  int64_t peak_resident;
+  uint64_t misaligned;
+} Checked;
+
+// With no block live, replays the trace, writes every block in full and checks that it keeps its
+// bytes. It alone does not answer.
+Checked checked_pass(Subject *subject, const Trace *trace);
+
+// Starts the subject, and makes a checked pass.
 // Replies "ok FAILED PEAK_MET PEAK_RESIDENT MISALIGNED", and returns FAILED.
 uint64_t verify_pass(Subject *subject, const Trace *trace);
 
-// Replies "ok NANOSECONDS FAILED" for the quickest of as many passes as fill a few milliseconds.
+// Replies "ok NANOSECONDS FAILED AGED_RESIDENT" for the quickest of as many passes as fill a few
+// milliseconds. AGED_RESIDENT is the peak of a checked pass that follows the 15th timed one, or the
+// one in which the heap ran out; until then it is -1.
 void timed_passes(Subject *subject, const Trace *trace, uint64_t failed_when_verified);
 
 // Times requests met, requests refused and frees apart. Replies "ok" and "NANOSECONDS CALLS" for

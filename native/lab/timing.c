@@ -7,6 +7,9 @@
 // Long enough for several passes over a usual trace, of which the first warms the caches.
 enum { ROUND_NS = 8000000, FEWEST_PASSES = 2 };
 
+// A count, not a time, so that a fast allocator is no older than a slow one when it is measured.
+enum { AGEING_PASSES = 15, NOT_YET_AGED = -1 };
+
 static int64_t now_ns(void) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -46,6 +49,8 @@ static uint64_t replay(Subject *subject, const Call *call, const Call *end) {
 void timed_passes(Subject *subject, const Trace *trace, uint64_t failed_when_verified) {
   // A plug-in that does not reuse all freed memory runs out in a later pass, unless it starts anew.
   static bool needs_new_heap;
+  static uint32_t age;
+  static int64_t aged_resident = NOT_YET_AGED;
   int64_t best = INT64_MAX;
   uint64_t failed = 0;
   int64_t deadline = now_ns() + ROUND_NS;
@@ -61,8 +66,13 @@ void timed_passes(Subject *subject, const Trace *trace, uint64_t failed_when_ver
     } else if (elapsed < best) {
       best = elapsed;
     }
+    if (aged_resident == NOT_YET_AGED && (++age == AGEING_PASSES || needs_new_heap)) {
+      free_everything(subject, trace);
+      int64_t resident = checked_pass(subject, trace).peak_resident;
+      aged_resident = resident > 0 ? resident : 0;
+    }
   }
-  reply("ok %" PRId64 " %" PRIu64, best, failed);
+  reply("ok %" PRId64 " %" PRIu64 " %" PRId64, best, failed, aged_resident);
 }
 
 enum { MET, REFUSED, FREED, OUTCOMES, SPLIT_PASSES = 7 };

@@ -9,9 +9,12 @@
 
 enum { SAMPLE_EVERY = 1000, LARGE_BLOCK = 1 << 16 };
 
+// What was resident before the subject started.
+static int64_t baseline;
+
 // Tracks the peak of the process's resident, anonymous memory.
 typedef struct {
-  int64_t baseline, peak, faults_at_last_look;
+  int64_t peak, faults_at_last_look;
 } Meter;
 
 static int64_t resident_bytes(void) {
@@ -33,7 +36,7 @@ static void sample(Meter *meter, bool forced) {
   int64_t added = (usage.ru_minflt - meter->faults_at_last_look) * (int64_t)heapsmith_page_size();
   if (!forced && added <= meter->peak / 500) return;
   meter->faults_at_last_look = usage.ru_minflt;
-  int64_t resident = resident_bytes() - meter->baseline;
+  int64_t resident = resident_bytes() - baseline;
   if (resident > meter->peak) meter->peak = resident;
 }
 
@@ -47,14 +50,19 @@ static void expect_intact(const Subject *subject, uint32_t slot, size_t size,
 static const char OVERWRITTEN[] =
     "let a live block be overwritten, or gave two blocks that overlap";
 
-uint64_t verify_pass(Subject *subject, const Trace *trace) {
+static void start_measured(Subject *subject) {
+  resident_bytes();  // its own buffer is not the subject's memory
+  baseline = resident_bytes();
+  subject_start(subject);
+}
+
+Checked checked_pass(Subject *subject, const Trace *trace) {
   uint64_t failed = 0;
   uint64_t misaligned = 0;
   uint64_t live = 0;
   uint64_t peak = 0;
-  resident_bytes();  // its own buffer is not the subject's memory
-  Meter meter = {.baseline = resident_bytes()};
-  subject_start(subject);
+  Meter meter = {0};
+  memset(subject->sizes, 0, trace->slots * sizeof *subject->sizes);
   for (uint32_t i = 0; i < trace->count; i++) {
     current_call = i;
     Call call = trace->calls[i];
@@ -77,7 +85,7 @@ uint64_t verify_pass(Subject *subject, const Trace *trace) {
     fill(address_of(subject, block), size, pattern_for(slot));
     if (live > peak) peak = live;
     if (i == trace->peak_at || i % SAMPLE_EVERY == 0 || size > LARGE_BLOCK) {
-      sample(&meter, i == trace->peak_at);
+      sample(&meter, i == 0 || i == trace->peak_at);
     }
   }
   sample(&meter, true);
@@ -85,8 +93,15 @@ uint64_t verify_pass(Subject *subject, const Trace *trace) {
     expect_intact(subject, slot, subject->sizes[slot], OVERWRITTEN);
   }
   current_call = NO_CALL;
-  reply("ok %" PRIu64 " %" PRIu64 " %" PRId64 " %" PRIu64, failed, peak, meter.peak, misaligned);
-  return failed;
+  return (Checked){failed, peak, meter.peak, misaligned};
+}
+
+uint64_t verify_pass(Subject *subject, const Trace *trace) {
+  start_measured(subject);
+  Checked pass = checked_pass(subject, trace);
+  reply("ok %" PRIu64 " %" PRIu64 " %" PRId64 " %" PRIu64, pass.failed, pass.peak_met,
+        pass.peak_resident, pass.misaligned);
+  return pass.failed;
 }
 
 void meets_every_request(Subject *subject, const Trace *trace) {
@@ -101,12 +116,7 @@ void meets_every_request(Subject *subject, const Trace *trace) {
 
 void advance_pass(Subject *subject, const Trace *trace, uint64_t calls) {
   static uint32_t made;
-  static int64_t baseline;
-  if (made == 0) {
-    resident_bytes();  // its own buffer is not the subject's memory
-    baseline = resident_bytes();
-    subject_start(subject);
-  }
+  if (made == 0) start_measured(subject);
   for (; made < calls && made < trace->count; made++) {
     Call call = trace->calls[made];
     uint64_t block = apply(subject, subject->kind, call);
