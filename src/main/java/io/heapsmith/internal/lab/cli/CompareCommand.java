@@ -80,7 +80,9 @@ final class CompareCommand implements Callable<Integer> {
       description = "Also measure an allocator of your own; may be repeated.")
   Set<Path> plugIns = new LinkedHashSet<>();
 
-  @Option(names = "--no-peers", description = "Leave out glibc, mimalloc, jemalloc and tcmalloc.")
+  @Option(
+      names = "--no-peers",
+      description = "Leave out the mallocs: glibc, mimalloc, jemalloc, tcmalloc and ours.")
   boolean noPeers;
 
   @Mixin WorkloadOptions workloads = new WorkloadOptions();
@@ -190,16 +192,8 @@ final class CompareCommand implements Callable<Integer> {
     return chosen;
   }
 
-  private List<Entrant> installedPeers(Lab lab, Terminal terminal) throws IOException {
-    List<Entrant> peers = new ArrayList<>();
-    for (Entrant.Peer peer : Entrant.Peer.ALL) {
-      if (lab.isInstalled(peer)) {
-        peers.add(peer);
-      } else {
-        terminal.warn(
-            peer.name() + " is not installed; on Debian: apt install " + peer.debianPackage());
-      }
-    }
+  private List<Entrant.Peer> installedPeers(Lab lab, Terminal terminal) throws IOException {
+    List<Entrant.Peer> peers = lab.installedPeers(terminal::warn);
     if (workloads.heap != null) terminal.warn("--heap does not limit the peers");
     return peers;
   }

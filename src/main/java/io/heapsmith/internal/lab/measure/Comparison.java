@@ -38,7 +38,7 @@ public final class Comparison {
   }
 
   public static int stepsFor(int entrants) {
-    return entrants * (1 + ROUNDS);
+    return entrants * (2 + ROUNDS);
   }
 
   /** Ten seconds, and more for many calls or many bytes to fill. */
@@ -65,6 +65,7 @@ public final class Comparison {
         for (int round = 0; round < ROUNDS; round++) {
           for (Run run : runs) run.attempt(run::time);
         }
+        for (Run run : runs) run.attempt(() -> run.finishAgeing(runs));
       } finally {
         runs.forEach(Run::finish);
       }
@@ -123,7 +124,9 @@ public final class Comparison {
     private String note = "";
     private Duration spent = Duration.ZERO;
     private long failed;
+    private long met;
     private long resident;
+    private @Nullable Long agedResident;
     private double utilisation;
 
     Run(Measurement.Job job, Entrant entrant, Duration limit) {
@@ -169,7 +172,7 @@ public final class Comparison {
       worker.ask("load " + job.heap() + " " + file, Lab.START_LIMIT);
       long[] reply = ask("verify");
       failed = reply[0];
-      long met = failed == 0 ? job.peakRequested() : reply[1];
+      met = failed == 0 ? job.peakRequested() : reply[1];
       // A peer can serve a tiny trace from pages that it had before the run.
       resident = Math.max(reply[2], met);
       utilisation = resident == 0 ? 0 : (double) met / resident;
@@ -183,9 +186,28 @@ public final class Comparison {
     // A slow run that has used up its time keeps the rounds that it has.
     void time() throws Worker.FaultException, TimeoutException {
       if (!rounds.isEmpty() && spent.compareTo(limit) > 0) return;
-      long[] reply = ask("time");
+      long[] reply = timedPasses();
       rounds.add(Math.max(reply[0], 1) / (double) job.calls());
       if (failed == 0) failed = reply[1];
+    }
+
+    private long[] timedPasses() throws Worker.FaultException, TimeoutException {
+      long[] reply = ask("time");
+      if (reply[2] != TimedReplay.NOT_YET_AGED) agedResident = Math.max(reply[2], met);
+      return reply;
+    }
+
+    // The rounds of a slow run hold too few passes to age its heap. Backends leave the same bytes,
+    // so a run from Java takes the figure of a quicker one of its algorithm.
+    void finishAgeing(List<Run> others) throws Worker.FaultException, TimeoutException {
+      boolean fromJava = !entrant.equals(entrant.inC());
+      for (Run other : others) {
+        if (fromJava && agedResident == null && other.entrant.inC().equals(entrant.inC()))
+          agedResident = other.agedResident;
+      }
+      while (agedResident == null && spent.compareTo(limit) <= 0) timedPasses();
+      if (agedResident == null)
+        note += (note.isEmpty() ? "" : "; ") + "too slow to be aged within --time-limit";
     }
 
     void finish() {
@@ -195,7 +217,16 @@ public final class Comparison {
     Measurement measurement() {
       Timing timing = status == Status.OK ? Timing.of(rounds) : null;
       Status ending = status == Status.OK && failed > 0 ? Status.FAILED_REQUESTS : status;
-      return new Measurement(job, entrant, ending, failed, utilisation, resident, timing, note);
+      return new Measurement(
+          job,
+          entrant,
+          ending,
+          failed,
+          utilisation,
+          resident,
+          timing != null ? agedResident : null,
+          timing,
+          note);
     }
   }
 }

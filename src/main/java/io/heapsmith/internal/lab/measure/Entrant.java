@@ -63,11 +63,17 @@ public sealed interface Entrant {
 
   /** A replacement for the C library's malloc, or with no library that malloc itself. */
   record Peer(String name, @Nullable String library, String debianPackage) implements Entrant {
+    public static final Peer GLIBC = new Peer("glibc", null, "libc6");
+
+    /** Its library travels in the jar, and is in no package. */
+    public static final Peer HEAPSMITH = new Peer("heapsmith-malloc", "libheapsmith-malloc.so", "");
+
     public static final List<Peer> ALL =
         List.of(
-            new Peer("glibc", null, "libc6"),
+            GLIBC,
             new Peer("mimalloc", "libmimalloc.so.2", "libmimalloc2.0"),
             new Peer("jemalloc", "libjemalloc.so.2", "libjemalloc2"),
-            new Peer("tcmalloc", "libtcmalloc_minimal.so.4", "libtcmalloc-minimal4"));
+            new Peer("tcmalloc", "libtcmalloc_minimal.so.4", "libtcmalloc-minimal4"),
+            HEAPSMITH);
   }
 }

@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 
 /** The passes of native/lab/replay.h, with the same replies, on a {@link Heap}. */
 final class HeapReplay extends TimedReplay {
+  private static final int AGEING_PASSES = 15;
   private static final int SPLIT_PASSES = 7;
   private static final int MET = 0;
   private static final int REFUSED = 1;
@@ -25,6 +26,8 @@ final class HeapReplay extends TimedReplay {
 
   private final long[] blocks;
   private Heap heap;
+  private long age;
+  private long agedResident = NOT_YET_AGED;
 
   HeapReplay(Heap.Builder heaps, int capacity, TraceFile trace) {
     super(trace);
@@ -36,6 +39,25 @@ final class HeapReplay extends TimedReplay {
   }
 
   long[] verify() {
+    long[] reply = checkedPass();
+    warmUp();
+    return reply;
+  }
+
+  long[] timeAndAge() {
+    long[] round = time();
+    return new long[] {round[0], round[1], agedResident};
+  }
+
+  @Override
+  void afterPass() {
+    if (++age != AGEING_PASSES) return;
+    freeEverything();
+    checkedPass();
+    agedResident = pages.resident();
+  }
+
+  private long[] checkedPass() {
     int[] sizes = new int[trace.slots()];
     long failed = 0;
     long misaligned = 0;
@@ -61,7 +83,6 @@ final class HeapReplay extends TimedReplay {
     // A heap gives no pages back, so what is resident at the end is the peak.
     long resident = pages.resident();
     heap.check();
-    warmUp();
     return new long[] {failed, peak, resident, misaligned};
   }
 

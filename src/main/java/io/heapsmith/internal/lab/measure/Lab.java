@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -100,11 +101,40 @@ public final class Lab implements AutoCloseable {
     }
   }
 
-  public boolean isInstalled(Entrant.Peer peer) throws IOException {
+  /** The mallocs that can be preloaded here, with a warning for each that cannot. */
+  public List<Entrant.Peer> installedPeers(Consumer<String> warnings) throws IOException {
+    List<Entrant.Peer> installed = new ArrayList<>();
+    for (Entrant.Peer peer : Entrant.Peer.ALL) {
+      if (isInstalled(peer)) {
+        installed.add(peer);
+      } else if (peer.equals(Entrant.Peer.HEAPSMITH)) {
+        warnings.accept(
+            "%s cannot be preloaded from %s; name a folder with no space or colon in -Dheapsmith.tmpdir=FOLDER"
+                .formatted(peer.name(), NativeFiles.folder()));
+      } else {
+        warnings.accept(
+            peer.name() + " is not installed; on Debian: apt install " + peer.debianPackage());
+      }
+    }
+    return installed;
+  }
+
+  /** What LD_PRELOAD must hold to select this malloc; null for the system's own. */
+  public @Nullable String preloadFor(Entrant.Peer peer) throws IOException {
+    String library = peer.library();
+    return library != null && peer.equals(Entrant.Peer.HEAPSMITH)
+        ? nativeFile(library).toString()
+        : library;
+  }
+
+  private boolean isInstalled(Entrant.Peer peer) throws IOException {
     try (Worker worker = startInC(peer)) {
       worker.await(START_LIMIT);
       return true;
-    } catch (BadInputException | Worker.FaultException | TimeoutException e) {
+    } catch (BadInputException
+        | UnsatisfiedLinkError
+        | Worker.FaultException
+        | TimeoutException e) {
       return false;
     }
   }
@@ -115,7 +145,7 @@ public final class Lab implements AutoCloseable {
       return startRunner(ours.name(), null, "built-in", "" + ours.algorithm().ordinal());
     if (entrant instanceof Entrant.PlugIn plugIn)
       return startRunner(plugIn.name(), null, "plug-in", plugIn.library().toString());
-    return startRunner(entrant.name(), ((Entrant.Peer) entrant).library(), "malloc");
+    return startRunner(entrant.name(), preloadFor((Entrant.Peer) entrant), "malloc");
   }
 
   /** Starts the C runner. What a plug-in prints is dropped. */

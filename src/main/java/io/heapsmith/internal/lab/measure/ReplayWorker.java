@@ -43,7 +43,7 @@ public final class ReplayWorker {
       long[] numbers =
           switch (command) {
             case "verify" -> replay.verify();
-            case "time" -> replay.time();
+            case "time" -> replay.timeAndAge();
             case "split" -> replay.split();
             case "drop" -> replay.drop();
             default -> throw new UnsupportedOperationException(command);

@@ -2,6 +2,8 @@ package io.heapsmith.internal.lab.measure;
 
 /** Timed passes over a trace from Java, as native/lab/timing.c makes them from C. */
 abstract class TimedReplay {
+  static final long NOT_YET_AGED = -1;
+
   private static final long ROUND_NS = 8_000_000;
   // Short stretches get the loop compiled as a method, not only on the stack.
   private static final int STRETCH = 4096;
@@ -16,6 +18,9 @@ abstract class TimedReplay {
   abstract long replay(int from, int to);
 
   abstract void freeEverything();
+
+  /** Called after each pass, outside its time. */
+  void afterPass() {}
 
   /** One round: the quickest pass's nanoseconds, and the last pass's refusals. */
   final long[] time() {
@@ -36,6 +41,7 @@ abstract class TimedReplay {
       for (int from = 0; from < trace.count(); from += STRETCH)
         failed += replay(from, Math.min(from + STRETCH, trace.count()));
       best = Math.min(best, System.nanoTime() - start);
+      afterPass();
     }
     return new long[] {best, failed};
   }

@@ -1,26 +1,20 @@
 package io.heapsmith.internal.lab.report;
 
-import io.heapsmith.Backend;
 import io.heapsmith.internal.lab.measure.Entrant;
 import io.heapsmith.internal.lab.measure.History;
-import io.heapsmith.internal.lab.measure.Measurement.Job;
 import io.heapsmith.internal.lab.measure.Profile;
-import io.heapsmith.internal.lab.measure.SmallestHeap;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** The report of {@code compare}. */
 public final class ComparePage {
   private static final List<String> METHOD =
       List.of(
           "A first, untimed pass writes every block in full and checks that it keeps its bytes. Utilisation is the peak of live requested bytes over the peak of memory that the allocator made resident in that pass, its bookkeeping included.",
+          "Aged utilisation is the same measure in one more such pass, after the trace has run 15 times on the same heap. Programs run on, so the conclusion goes by it.",
           "Times come from later passes over the parsed trace. Allocators take turns for five rounds; the figure is the quickest round, and the spread is how much longer the median took.",
           "Each run in C has a fresh process, and each from Java a warmed-up JVM. Over several workloads, times are geometric means and utilisations are means.",
           "Memory over time and the heap maps come from passes of their own, sampled at 50 even steps and at the peak. Sizes in the table are in bytes.");
@@ -40,13 +34,9 @@ public final class ComparePage {
   }
 
   private Page build(List<History> histories) {
-    Page page =
-        verdict
-            .choice(entrant -> true)
-            .map(this::recommend)
-            .orElseGet(() -> new Page("compare", verdict.sentences().get(0), List.of()));
+    Page page = conclusion();
     List<FrontierChart.Point> points = points();
-    if (!points.isEmpty()) page.add(new FrontierChart(points).section("utilisation"));
+    if (!points.isEmpty()) page.add(new FrontierChart(points).section("aged utilisation"));
     if (!results.notes().isEmpty())
       page.add(
           Tag.of("ul", "notes")
@@ -63,80 +53,16 @@ public final class ComparePage {
           "Only the first "
               + histories.size()
               + " workloads are drawn one by one; the conclusion and the table cover all.");
-    return page.workloads(workloads).table(results.rows()).method(method);
+    return page.workloads(workloads).table(results.rowsToRead()).method(method);
   }
 
-  private Page recommend(Standing winner) {
-    List<Job> jobs = results.jobs();
-    String workloads =
-        jobs.size() == 1 ? jobs.get(0).name() : "these " + jobs.size() + " workloads";
-    List<String> reasons = new ArrayList<>(List.of(Verdict.RULE));
-    verdict.sentences().stream()
-        .filter(sentence -> !sentence.contains(Verdict.describe(winner)))
-        .forEach(reasons::add);
-    smallestHeapFor(winner)
-        .ifPresent(
-            bytes ->
-                reasons.add(
-                    0,
-                    "It needs a heap of at least "
-                        + Text.bytes(bytes)
-                        + "; leave room beyond that."));
-    List<Snippet> code = new ArrayList<>(snippets(winner.entrant()));
-    if (!(winner.entrant() instanceof Entrant.BuiltIn)) {
-      verdict
-          .choice(Entrant.BuiltIn.class::isInstance)
-          .ifPresent(
-              ours -> {
-                reasons.add(1, "Among Heapsmith's own, choose " + Verdict.describe(ours) + ".");
-                code.addAll(snippets(ours.entrant()));
-              });
-    }
-    return new Page(
-            "compare",
-            "For "
-                + workloads
-                + ", choose "
-                + winner.label()
-                + ": "
-                + Verdict.figuresOf(winner)
-                + ".",
-            reasons)
-        .code(code);
-  }
-
-  /** Empty unless every workload has a figure. */
-  private Optional<Long> smallestHeapFor(Standing winner) {
-    List<Long> figures =
-        results.smallestHeaps().values().stream()
-            .map(heaps -> heaps.get(winner.entrant().name()))
-            .filter(Objects::nonNull)
-            .map(SmallestHeap::bytes)
-            .filter(Objects::nonNull)
-            .toList();
-    return figures.size() == results.jobs().size()
-        ? Optional.of(Collections.max(figures))
-        : Optional.empty();
-  }
-
-  private List<Snippet> snippets(Entrant entrant) {
-    long heap = results.jobs().stream().mapToLong(Job::heap).max().orElseThrow();
-    if (entrant instanceof Entrant.Peer peer) return List.of(Snippet.peer(peer));
-    if (entrant instanceof Entrant.PlugIn plugIn) return List.of(Snippet.plugIn(plugIn, heap));
-    Entrant.BuiltIn ours = (Entrant.BuiltIn) entrant;
-    return List.of(
-        Snippet.java(ours.algorithm(), quickestFromJava(ours), heap),
-        Snippet.c(ours.algorithm(), heap));
-  }
-
-  private @Nullable Backend quickestFromJava(Entrant.BuiltIn ours) {
-    for (Standing standing : standings) {
-      if (standing.isRanked()
-          && standing.entrant() instanceof Entrant.BuiltIn other
-          && other.algorithm() == ours.algorithm()
-          && other.backend() != null) return other.backend();
-    }
-    return null;
+  private Page conclusion() {
+    Advice advice = new Advice(results);
+    List<String> sentences = new ArrayList<>(advice.sentences());
+    if (!sentences.isEmpty()) sentences.add(Verdict.RULE);
+    sentences.addAll(verdict.sentences());
+    return new Page("compare", sentences.get(0), sentences.subList(1, sentences.size()))
+        .code(advice.snippets());
   }
 
   // Backends leave the same bytes, so a page of measuring must not put a slow one on the frontier.
@@ -144,10 +70,9 @@ public final class ComparePage {
     Map<String, Double> utilisations = new HashMap<>();
     List<FrontierChart.Point> points = new ArrayList<>();
     for (Standing standing : standings) {
-      if (standing.timing() == null) continue;
+      if (Double.isNaN(standing.aged())) continue;
       Entrant entrant = standing.entrant();
-      double utilisation =
-          utilisations.computeIfAbsent(entrant.name(), name -> standing.utilisation());
+      double utilisation = utilisations.computeIfAbsent(entrant.name(), name -> standing.aged());
       points.add(
           new FrontierChart.Point(
               entrant.name(),

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -34,12 +35,18 @@ public record CompareResults(
       "A verified replay met every request in a heap of exactly the size shown, and a replay in one byte less did not."
           + " Success is not monotonic: a larger heap may fail, and a smaller one that was not tried may work.";
 
+  /** The aged figures come last, so that a script finds the older CSV columns where they were. */
   @Override
   public List<Map<String, @Nullable Object>> rows() {
-    return measurements.stream().map(this::row).toList();
+    return measurements.stream().map(run -> row(run, false)).toList();
   }
 
-  private Map<String, @Nullable Object> row(Measurement run) {
+  /** The same rows, with each aged figure beside the new one. */
+  List<Map<String, @Nullable Object>> rowsToRead() {
+    return measurements.stream().map(run -> row(run, true)).toList();
+  }
+
+  private Map<String, @Nullable Object> row(Measurement run, boolean agedBesideNew) {
     Timing timing = run.timing();
     Row row =
         new Row()
@@ -49,14 +56,18 @@ public record CompareResults(
             .with("ops", run.job().calls())
             .with("failed", run.failed())
             .with("peak_requested", run.job().peakRequested())
-            .with("utilisation", timing != null ? run.utilisation() : Double.NaN, 6)
-            .with("ns_per_op", timing != null ? timing.nanoseconds() : Double.NaN, 2)
-            .with("spread", timing != null ? timing.spread() : Double.NaN, 4)
-            .with("peak_resident", timing != null ? run.peakResident() : null)
-            .with("status", run.status().name().toLowerCase(Locale.ROOT))
-            .with("note", noteOn(run));
+            .with("utilisation", timing != null ? run.utilisation() : Double.NaN, 6);
+    if (agedBesideNew) row.with("aged_utilisation", run.agedUtilisation(), 6);
+    row.with("ns_per_op", timing != null ? timing.nanoseconds() : Double.NaN, 2)
+        .with("spread", timing != null ? timing.spread() : Double.NaN, 4)
+        .with("peak_resident", timing != null ? run.peakResident() : null);
+    if (agedBesideNew) row.with("aged_peak_resident", run.agedResident());
+    row.with("status", run.status().name().toLowerCase(Locale.ROOT))
+        .with("note", joined(noteOn(run), noteOn(run.job())));
     if (!smallestHeaps.isEmpty()) row.with("min_heap", smallestHeapOf(run).bytes());
-    return row.build();
+    return row.with("aged_utilisation", run.agedUtilisation(), 6)
+        .with("aged_peak_resident", run.agedResident())
+        .build();
   }
 
   private SmallestHeap smallestHeapOf(Measurement run) {
@@ -65,10 +76,31 @@ public record CompareResults(
         .getOrDefault(run.entrant().name(), new SmallestHeap(null, ""));
   }
 
+  /** The largest of an entrant's smallest heaps; empty unless every workload has one. */
+  OptionalLong smallestHeapForAll(Entrant entrant) {
+    List<Long> sizes =
+        measurements.stream()
+            .filter(run -> run.entrant().equals(entrant))
+            .map(run -> smallestHeapOf(run).bytes())
+            .filter(Objects::nonNull)
+            .toList();
+    return sizes.size() == jobs().size()
+        ? sizes.stream().mapToLong(bytes -> bytes).max()
+        : OptionalLong.empty();
+  }
+
   private String noteOn(Measurement run) {
-    return Stream.of(run.note(), smallestHeapOf(run).note())
-        .filter(note -> !note.isEmpty())
-        .collect(Collectors.joining("; "));
+    return joined(run.note(), smallestHeapOf(run).note());
+  }
+
+  private static String noteOn(Job job) {
+    if (job.oversized() == 0) return "";
+    return "the peak of requested bytes leaves out %s %s of 2 GiB or more, which no replay can make"
+        .formatted(Text.count(job.oversized()), job.oversized() == 1 ? "request" : "requests");
+  }
+
+  private static String joined(String... notes) {
+    return Stream.of(notes).filter(note -> !note.isEmpty()).collect(Collectors.joining("; "));
   }
 
   List<Job> jobs() {
@@ -93,6 +125,8 @@ public record CompareResults(
     new Verdict(Standing.of(measurements))
         .sentences()
         .forEach(sentence -> text.append(Text.paragraph(sentence)));
+    List<String> advice = new Advice(this).sentences();
+    if (!advice.isEmpty()) text.append('\n').append(Text.paragraph(String.join(" ", advice)));
     return text.toString();
   }
 
@@ -109,7 +143,7 @@ public record CompareResults(
                     + Text.bytes(jobs.get(0).peakRequested())
                     + " requested at the peak"
                 : "Means over " + names + ": " + calls + " in all")
-        + "\n";
+        + "Utilisation of a new heap and of an aged one, then time on each backend:\n\n";
   }
 
   // A line for each allocator, and a column for each backend.
@@ -117,7 +151,7 @@ public record CompareResults(
     List<Standing> standings = Standing.of(runs);
     List<String> backends =
         runs.stream().map(run -> run.entrant().backendName()).distinct().toList();
-    List<String> head = new ArrayList<>(List.of("allocator", "utilisation"));
+    List<String> head = new ArrayList<>(List.of("allocator", "new", "aged"));
     backends.forEach(backend -> head.add(backend + ": ns/call"));
     TextTable table = new TextTable().add(head);
     Map<String, List<Standing>> lines =
@@ -133,7 +167,8 @@ public record CompareResults(
               new ArrayList<>(
                   List.of(
                       name + (own.get(0).isRanked() ? "" : " *"),
-                      Text.percent(own.get(0).utilisation())));
+                      Text.percent(own.get(0).utilisation()),
+                      Text.percent(own.get(0).aged())));
           for (String backend : backends) {
             cells.add(
                 own.stream()
@@ -160,12 +195,11 @@ public record CompareResults(
               if (bytes == null) {
                 table.add(found.getKey(), "none", "-", "-");
               } else {
-                double excess =
-                    job.peakRequested() == 0
-                        ? Double.NaN
-                        : (double) bytes / job.peakRequested() - 1;
                 table.add(
-                    found.getKey(), Text.count(bytes), Text.bytes(bytes), Text.percent(excess));
+                    found.getKey(),
+                    Text.count(bytes),
+                    Text.bytes(bytes),
+                    Text.excess(bytes, job.peakRequested()));
               }
             });
     return Text.paragraph("Smallest heap for " + job.name()) + "\n" + table;
@@ -180,6 +214,9 @@ public record CompareResults(
     Set<String> notes = new LinkedHashSet<>();
     if (Standing.of(measurements).stream().anyMatch(standing -> !standing.isRanked())) {
       notes.add("* Not ranked: it did not finish every workload with every request met.");
+    }
+    for (Job job : jobs()) {
+      if (!noteOn(job).isEmpty()) notes.add(job.name() + ": " + noteOn(job) + ".");
     }
     for (Measurement run : measurements) {
       String who = run.entrant().name() + " on " + run.job().name() + ": ";

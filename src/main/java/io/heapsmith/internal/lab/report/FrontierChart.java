@@ -25,6 +25,7 @@ final class FrontierChart {
   private static final int HEIGHT = 400;
   private static final int LEFT = 68;
   private static final int RIGHT = WIDTH - 8;
+  private static final double DIGIT_WIDTH = 8;
   private static final int TOP = 16;
   private static final int BOTTOM = HEIGHT - 48;
 
@@ -91,7 +92,9 @@ final class FrontierChart {
       for (long tick : new long[] {decade, 2 * decade, 5 * decade}) {
         if (tick < quickest || tick > slowest) continue;
         double x = x((double) tick);
-        axis.add(Svg.line(x, TOP, x, BOTTOM), Svg.text(x, BOTTOM + 16, "middle", Text.count(tick)));
+        String label = Text.count(tick);
+        double labelX = Math.min(x, WIDTH - DIGIT_WIDTH * label.length() / 2);
+        axis.add(Svg.line(x, TOP, x, BOTTOM), Svg.text(labelX, BOTTOM + 16, "middle", label));
       }
     }
     return axis.add(

@@ -7,10 +7,18 @@ import org.jspecify.annotations.Nullable;
 
 /** A few lines that select an allocator. */
 record Snippet(String caption, String code) {
+  static final String ANY_PROGRAM = "./app";
+
+  static Snippet allocator() {
+    return new Snippet(
+        "Allocator, for Java with threads",
+        "Allocator allocator = Allocator.builder().build();\nBlock block = allocator.allocate(size);");
+  }
+
   /** With no backend, the default. */
   static Snippet java(Algorithm algorithm, @Nullable Backend backend, long capacity) {
     return new Snippet(
-        algorithm + " from Java",
+        algorithm + " from Java, for one owner",
         "Heap heap = Heap.builder()\n"
             + ("    .algorithm(Algorithm." + algorithm.name() + ")\n")
             + (backend != null ? "    .backend(Backend." + backend.name() + ")\n" : "")
@@ -19,7 +27,7 @@ record Snippet(String caption, String code) {
 
   static Snippet c(Algorithm algorithm, long capacity) {
     return new Snippet(
-        algorithm + " from C",
+        algorithm + " from C, for one owner",
         "#include <heapsmith.h>\n\nheapsmith_heap heap;\n"
             + ("heapsmith_map(&heap, HEAPSMITH_"
                 + algorithm.name()
@@ -28,16 +36,17 @@ record Snippet(String caption, String code) {
                 + ");"));
   }
 
-  static Snippet peer(Entrant.Peer peer) {
+  /** The command is quoted for a shell already. */
+  static Snippet peer(Entrant.Peer peer, String command) {
+    String caption = peer.name() + ", for any program";
+    if (peer.equals(Entrant.Peer.HEAPSMITH))
+      return new Snippet(caption, "heapsmith run -- " + command);
+    if (peer.library() == null)
+      return new Snippet(caption, "# It is the system's own.\n" + command);
     return new Snippet(
-        peer.name() + " for any program",
-        peer.library() == null
-            ? "// It is the system's own.\nvoid *block = malloc(size);"
-            : "# Debian: apt install "
-                + peer.debianPackage()
-                + "\nLD_PRELOAD="
-                + peer.library()
-                + " ./app");
+        caption,
+        "# Debian: apt install %s\nLD_PRELOAD=%s %s"
+            .formatted(peer.debianPackage(), peer.library(), command));
   }
 
   static Snippet plugIn(Entrant.PlugIn plugIn, long capacity) {

@@ -20,8 +20,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param status the worst of its runs'
  * @param timing null unless every run finished
+ * @param aged NaN unless every run was aged
  */
-record Standing(Entrant entrant, Status status, @Nullable Timing timing, double utilisation) {
+record Standing(
+    Entrant entrant, Status status, @Nullable Timing timing, double utilisation, double aged) {
   /** The ranked come first, fastest first. */
   static List<Standing> of(List<Measurement> measurements) {
     Map<Entrant, List<Measurement>> runs =
@@ -41,10 +43,15 @@ record Standing(Entrant entrant, Status status, @Nullable Timing timing, double 
     Status status = Collections.max(runs.stream().map(Measurement::status).toList());
     List<Timing> timings = runs.stream().map(Measurement::timing).filter(Objects::nonNull).toList();
     if (timings.size() < runs.size())
-      return new Standing(runs.get(0).entrant(), status, null, Double.NaN);
+      return new Standing(runs.get(0).entrant(), status, null, Double.NaN, Double.NaN);
     Timing mean =
         new Timing(geometricMean(timings, Timing::nanoseconds), mean(timings, Timing::spread));
-    return new Standing(runs.get(0).entrant(), status, mean, mean(runs, Measurement::utilisation));
+    return new Standing(
+        runs.get(0).entrant(),
+        status,
+        mean,
+        mean(runs, Measurement::utilisation),
+        mean(runs, Measurement::agedUtilisation));
   }
 
   private static <T> double mean(List<T> items, ToDoubleFunction<T> value) {

@@ -1,6 +1,8 @@
 package io.heapsmith.internal.lab.report;
 
 import io.heapsmith.internal.lab.measure.Timing;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.util.Locale;
 
 /** Numbers and names as a person reads them. */
@@ -13,13 +15,21 @@ public final class Text {
     return String.format(Locale.ROOT, "%,d", number);
   }
 
+  /** Rounds up, since a reader may size a heap or a limit by the figure. */
   public static String bytes(long bytes) {
     if (bytes <= 10_000 && (bytes == 0 || bytes % 1024 != 0)) return count(bytes) + " B";
     int power = Math.min((63 - Long.numberOfLeadingZeros(bytes)) / 10, 3);
-    return decimal(bytes / (double) (1L << (10 * power)), 1).replace(".0", "")
-        + " "
-        + "KMG".charAt(power - 1)
-        + "iB";
+    BigDecimal unit = BigDecimal.valueOf(1L << (10 * power));
+    BigDecimal units = BigDecimal.valueOf(bytes).divide(unit, 1, RoundingMode.CEILING);
+    return units.stripTrailingZeros().toPlainString() + " " + "KMG".charAt(power - 1) + "iB";
+  }
+
+  /** How much more one size is than another, rounded up likewise; a dash if the other is 0. */
+  static String excess(long bytes, long base) {
+    if (base == 0) return "-";
+    return BigDecimal.valueOf(100 * (bytes - base))
+            .divide(BigDecimal.valueOf(base), 1, RoundingMode.CEILING)
+        + " %";
   }
 
   /** NaN is a dash. */

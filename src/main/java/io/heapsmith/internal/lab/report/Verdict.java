@@ -9,19 +9,21 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The conclusions of a comparison, as sentences. */
 final class Verdict {
   static final String PEERS =
-      "The peers pay for thread safety, and glibc and jemalloc for giving pages back; one fixed heap"
-          + " pays for neither. What a peer maps before main is not counted against it.";
+      "The mallocs pay for thread safety, and most for giving pages back; one fixed heap pays for"
+          + " neither. What a malloc maps before main is not counted against it.";
 
   static final String RULE =
-      "It is the fastest of those that hold at most a quarter more memory than the most frugal.";
+      "Each choice is the fastest of its kind that, once aged, holds at most a quarter more memory"
+          + " than the most frugal of that kind.";
 
-  private static final double MOST_EXTRA_MEMORY = 1.25;
+  static final double MOST_EXTRA_MEMORY = 1.25;
 
   private final List<Standing> ranked;
 
@@ -47,16 +49,26 @@ final class Verdict {
   Optional<Standing> choice(Predicate<Entrant> eligible) {
     List<Standing> field =
         ranked.stream().filter(standing -> eligible.test(standing.entrant())).toList();
-    double best = field.stream().mapToDouble(Standing::utilisation).max().orElse(0);
+    ToDoubleFunction<Standing> frugality = frugalityAmong(field);
+    double best = field.stream().mapToDouble(frugality).max().orElse(0);
     return field.stream()
-        .filter(standing -> standing.utilisation() * MOST_EXTRA_MEMORY >= best)
+        .filter(standing -> frugality.applyAsDouble(standing) * MOST_EXTRA_MEMORY >= best)
         .findFirst();
+  }
+
+  // A new heap would flatter one that was too slow to be aged, unless all of them were.
+  private static ToDoubleFunction<Standing> frugalityAmong(List<Standing> field) {
+    if (field.stream().allMatch(standing -> Double.isNaN(standing.aged())))
+      return Standing::utilisation;
+    return standing -> Double.isNaN(standing.aged()) ? 0 : standing.aged();
   }
 
   // Backends leave the same bytes, so they differ only by a page of measuring: take the fastest.
   private Standing mostFrugal() {
     String name =
-        Collections.max(ranked, Comparator.comparing(Standing::utilisation)).entrant().name();
+        Collections.max(ranked, Comparator.comparingDouble(frugalityAmong(ranked)))
+            .entrant()
+            .name();
     return ranked.stream()
         .filter(standing -> standing.entrant().name().equals(name))
         .findFirst()
@@ -70,8 +82,9 @@ final class Verdict {
   static String figuresOf(Standing standing) {
     return Text.decimal(standing.nanoseconds(), 1)
         + " ns a call at "
-        + Text.percent(standing.utilisation())
-        + " utilisation";
+        + (Double.isNaN(standing.aged())
+            ? Text.percent(standing.utilisation()) + " utilisation when new"
+            : Text.percent(standing.aged()) + " aged utilisation");
   }
 
   private Optional<String> costOf(Backend backend) {

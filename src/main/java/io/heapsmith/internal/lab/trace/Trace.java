@@ -24,6 +24,7 @@ public final class Trace {
   private final int slots;
   private final long peakRequested;
   private final int peakAt;
+  private final int oversized;
 
   private Trace(String name, Builder built) {
     this.name = name;
@@ -33,6 +34,7 @@ public final class Trace {
     this.slots = built.slots;
     this.peakRequested = built.peakRequested;
     this.peakAt = built.peakAt;
+    this.oversized = built.oversized;
   }
 
   private Trace(String name, Trace calls) {
@@ -43,6 +45,7 @@ public final class Trace {
     this.slots = calls.slots;
     this.peakRequested = calls.peakRequested;
     this.peakAt = calls.peakAt;
+    this.oversized = calls.oversized;
   }
 
   public Trace named(String newName) {
@@ -85,6 +88,11 @@ public final class Trace {
     return peakAt;
   }
 
+  /** How many requests are {@link #IMPOSSIBLE}, and so not in the peak. */
+  public int oversized() {
+    return oversized;
+  }
+
   /** Collects calls, and deals out slots so that there are as few as possible. */
   public static final class Builder {
     /** The slot that is always empty. */
@@ -100,6 +108,7 @@ public final class Trace {
     private long live;
     private long peakRequested;
     private int peakAt;
+    private int oversized;
 
     /** Returns the new block's slot. */
     public int allocate(long size) {
@@ -125,6 +134,10 @@ public final class Trace {
       return calls;
     }
 
+    int oversized() {
+      return oversized;
+    }
+
     public Trace build(String name) {
       return new Trace(name, this);
     }
@@ -148,7 +161,9 @@ public final class Trace {
       int size = requested >= 0 && requested <= Integer.MAX_VALUE ? (int) requested : IMPOSSIBLE;
       slotsAndKinds[calls] = slot << 2 | kind;
       sizes[calls] = size;
-      if (size != IMPOSSIBLE) {
+      if (size == IMPOSSIBLE) {
+        oversized++;
+      } else {
         live += (long) size - sizeInSlot[slot];
         sizeInSlot[slot] = size;
       }

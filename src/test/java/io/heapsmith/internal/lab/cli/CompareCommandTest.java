@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,11 +29,20 @@ class CompareCommandTest {
                   .containsEntry("peak_requested", 1_190_021);
               assertThat(number(row, "ns_per_op")).isPositive();
             });
-    assertThat(run.row("allocator", "glibc")).containsEntry("backend", "c");
+    Map<String, Object> glibc = run.row("allocator", "glibc");
+    assertThat(glibc).containsEntry("backend", "c");
+    assertThat(number(glibc, "aged_utilisation"))
+        .isLessThan(number(glibc, "utilisation"))
+        .isCloseTo(1_190_021 / number(glibc, "aged_peak_resident"), within(1e-6));
     double inC = number(run.row("backend", "c"), "utilisation");
     assertThat(inC).isBetween(0.85, 0.96);
     assertThat(number(run.row("backend", "java"), "utilisation")).isCloseTo(inC, within(0.02));
     assertThat(number(run.row("backend", "jna"), "utilisation")).isCloseTo(inC, within(0.02));
+    double aged = number(run.row("backend", "c"), "aged_utilisation");
+    assertThat(aged).isBetween(0.8, inC);
+    assertThat(number(run.row("backend", "java"), "aged_utilisation"))
+        .isCloseTo(aged, within(0.02));
+    assertThat(number(run.row("backend", "jna"), "aged_utilisation")).isCloseTo(aged, within(0.02));
   }
 
   @Test
@@ -60,7 +70,10 @@ class CompareCommandTest {
             "a 0 100\na 1 99999999999\nr 0 8589934592\na 2 0\nf 0\nf 1\n");
     assertThat(Run.of("compare --algorithm hybrid --backend c,java --format json", trace).rows())
         .allSatisfy(
-            row -> assertThat(row).containsEntry("failed", 2).containsEntry("peak_requested", 100));
+            row -> {
+              assertThat(row).containsEntry("failed", 2).containsEntry("peak_requested", 100);
+              assertThat(row.get("note")).asString().contains("leaves out 2 requests of 2 GiB");
+            });
   }
 
   @Test

@@ -105,7 +105,7 @@ class ReportInBrowserTest {
     assertThat(find("h1").getText()).startsWith("For these 2 workloads, choose ");
     assertThat(shown("h2"))
         .containsExactly(
-            "Speed against utilisation",
+            "Speed against aged utilisation",
             "Smallest heap",
             "Memory held and memory requested",
             "Heap maps",

@@ -1,0 +1,118 @@
+package io.heapsmith.internal.lab.report;
+
+import io.heapsmith.Backend;
+import io.heapsmith.internal.lab.measure.Entrant;
+import io.heapsmith.internal.lab.measure.Measurement.Job;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What to use, after a comparison on traces. Any program can take a malloc, but a fixed heap needs
+ * one owner and a known size, so the two kinds never compete.
+ */
+final class Advice {
+  private static final String FOR_ONE_OWNER = "Only where one thread owns a heap of fixed size, ";
+
+  private final CompareResults results;
+  private final List<Standing> standings;
+  private final Verdict verdict;
+  private final List<String> sentences = new ArrayList<>();
+  private final List<Snippet> snippets = new ArrayList<>();
+
+  Advice(CompareResults results) {
+    this.results = results;
+    this.standings = Standing.of(results.measurements());
+    this.verdict = new Verdict(standings);
+    Optional<Standing> malloc = verdict.choice(Entrant.Peer.class::isInstance);
+    Optional<Standing> heap = verdict.choice(entrant -> !(entrant instanceof Entrant.Peer));
+    malloc.ifPresent(this::adviseMalloc);
+    if (malloc.isPresent()) adviseAllocator();
+    heap.ifPresent(this::adviseFixedHeap);
+    if (malloc.isEmpty() && heap.isPresent()) {
+      sentences.add("A program with threads needs a malloc, and none is ranked here.");
+      snippets.add(Snippet.peer(Entrant.Peer.HEAPSMITH, Snippet.ANY_PROGRAM));
+      adviseAllocator();
+    }
+  }
+
+  /** The first is the headline. There are none if nothing is ranked. */
+  List<String> sentences() {
+    return sentences;
+  }
+
+  List<Snippet> snippets() {
+    return snippets;
+  }
+
+  private void adviseMalloc(Standing winner) {
+    List<Job> jobs = results.jobs();
+    String workloads =
+        jobs.size() == 1 ? jobs.get(0).name() : "these " + jobs.size() + " workloads";
+    sentences.add("For " + workloads + ", " + choose(winner));
+    sentences.add("It suits any program, with threads or without, and needs no change of code.");
+    snippets.add(Snippet.peer((Entrant.Peer) winner.entrant(), Snippet.ANY_PROGRAM));
+    verdict
+        .choice(Entrant.Peer.HEAPSMITH::equals)
+        .filter(ours -> !ours.equals(winner))
+        .ifPresent(
+            ours -> {
+              sentences.add("Heapsmith's own is " + Verdict.describe(ours) + ".");
+              snippets.add(Snippet.peer(Entrant.Peer.HEAPSMITH, Snippet.ANY_PROGRAM));
+            });
+    sentences.add(
+        "A trace replays on one thread: confirm the choice with heapsmith compare -- COMMAND.");
+  }
+
+  private void adviseAllocator() {
+    sentences.add("For off-heap memory that Java threads share, use Allocator.");
+    snippets.add(Snippet.allocator());
+  }
+
+  private void adviseFixedHeap(Standing winner) {
+    sentences.add(FOR_ONE_OWNER + choose(winner));
+    adviseSize(winner);
+    if (winner.entrant() instanceof Entrant.BuiltIn) return;
+    verdict
+        .choice(Entrant.BuiltIn.class::isInstance)
+        .ifPresent(
+            ours -> {
+              sentences.add("Among Heapsmith's own heaps, " + choose(ours));
+              if (!results.smallestHeaps().isEmpty()) adviseSize(ours);
+            });
+  }
+
+  private void adviseSize(Standing heap) {
+    OptionalLong size = results.smallestHeapForAll(heap.entrant());
+    if (size.isEmpty()) {
+      if (results.smallestHeaps().isEmpty()) sentences.add("--min-heap finds the size to give it.");
+      return;
+    }
+    long bytes = size.getAsLong();
+    sentences.add(
+        "It needs a heap of at least %s (%s bytes); leave room for other input, and for ageing."
+            .formatted(Text.bytes(bytes), Text.count(bytes)));
+    if (heap.entrant() instanceof Entrant.PlugIn plugIn)
+      snippets.add(Snippet.plugIn(plugIn, bytes));
+    if (heap.entrant() instanceof Entrant.BuiltIn ours) {
+      snippets.add(Snippet.java(ours.algorithm(), quickestFromJava(ours), bytes));
+      snippets.add(Snippet.c(ours.algorithm(), bytes));
+    }
+  }
+
+  private static String choose(Standing winner) {
+    return "choose " + winner.label() + ": " + Verdict.figuresOf(winner) + ".";
+  }
+
+  private @Nullable Backend quickestFromJava(Entrant.BuiltIn ours) {
+    for (Standing standing : standings) {
+      if (standing.isRanked()
+          && standing.entrant() instanceof Entrant.BuiltIn other
+          && other.algorithm() == ours.algorithm()
+          && other.backend() != null) return other.backend();
+    }
+    return null;
+  }
+}
