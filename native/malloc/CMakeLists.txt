@@ -1,0 +1,34 @@
+# libheapsmith-malloc.so, the drop-in malloc.
+
+find_package(Threads REQUIRED)
+
+set(MALLOC_PARTS malloc.c process.c calls.c upkeep.c fronts.c messages.c front.c heaps.c region.c
+    spans.c span_map.c decay.c budget.c pages.c sync.c settings.c report.c
+    ../src/algorithms/algorithm.c)
+list(TRANSFORM MALLOC_PARTS PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
+
+add_library(heapsmith-malloc SHARED ${MALLOC_PARTS} new.c)
+# Dynamic thread-local storage and lazy binding would each enter the loader, which allocates.
+target_compile_options(heapsmith-malloc PRIVATE -ftls-model=initial-exec -fno-plt)
+target_link_options(heapsmith-malloc PRIVATE "LINKER:-z,now,-z,nodelete"
+                    "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+target_link_libraries(heapsmith-malloc PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+# A program may replace some forms of new and delete, and the others must then call those.
+set_source_files_properties(new.c PROPERTIES COMPILE_OPTIONS "-fsemantic-interposition;-fexceptions")
+# The compiler must not reason about malloc in the file that defines it.
+set_source_files_properties(malloc.c PROPERTIES COMPILE_OPTIONS
+  "-fno-builtin-malloc;-fno-builtin-calloc;-fno-builtin-realloc;-fno-builtin-free")
+
+if(HEAPSMITH_MALLOC_DIR)
+  set_target_properties(heapsmith-malloc PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${HEAPSMITH_MALLOC_DIR}")
+endif()
+
+if(HEAPSMITH_JAR_DIR)
+  set(in_jar "${HEAPSMITH_JAR_DIR}/${platform}/libheapsmith-malloc.so")
+  add_custom_command(OUTPUT "${in_jar}" DEPENDS heapsmith-malloc
+    COMMAND "${CMAKE_COMMAND}" -E copy $<TARGET_FILE:heapsmith-malloc> "${in_jar}")
+  add_custom_target(jar_malloc ALL DEPENDS "${in_jar}")
+  add_dependencies(product jar_malloc)
+endif()
+
+install(TARGETS heapsmith-malloc EXPORT heapsmith)

@@ -1,0 +1,90 @@
+#define _GNU_SOURCE
+#include "pages.h"
+
+#include <errno.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { SMALLEST_PAGE = 4096 };
+
+size_t pages_size(void) { return (size_t)getpagesize(); }
+
+static bool advise(uint8_t *start, size_t size, int advice) {
+  int saved = errno;
+  bool done = madvise(start, size, advice) == 0;
+  errno = saved;
+  return done;
+}
+
+static uint8_t *map_aligned(size_t size, size_t alignment, int protection, int flags) {
+  size_t slack = alignment > pages_size() ? alignment - pages_size() : 0;
+  if (size > SIZE_MAX - slack) return NULL;
+  int saved = errno;
+  uint8_t *mapped =
+      mmap(NULL, size + slack, protection, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+  errno = saved;
+  if (mapped == MAP_FAILED) return NULL;
+  size_t lead = -(uintptr_t)mapped & (alignment - 1);
+  pages_unmap(mapped, lead);
+  pages_unmap(mapped + lead + size, slack - lead);
+  return mapped + lead;
+}
+
+uint8_t *pages_map(size_t size, size_t alignment) {
+  return map_aligned(size, alignment, PROT_READ | PROT_WRITE, 0);
+}
+
+uint8_t *pages_reserve(size_t size, size_t alignment) {
+  uint8_t *start = map_aligned(size, alignment, PROT_NONE, MAP_NORESERVE);
+  // Where huge pages are the default, each thread's first block would cost several of them.
+  if (start) advise(start, size, MADV_NOHUGEPAGE);
+  return start;
+}
+
+bool pages_commit(uint8_t *start, size_t size) {
+  int saved = errno;
+  bool done = mprotect(start, size, PROT_READ | PROT_WRITE) == 0;
+  errno = saved;
+  return done;
+}
+
+uint8_t *pages_remap(uint8_t *start, size_t size, size_t new_size) {
+  int saved = errno;
+  uint8_t *moved = mremap(start, size, new_size, MREMAP_MAYMOVE);
+  errno = saved;
+  return moved == MAP_FAILED ? NULL : moved;
+}
+
+void pages_unmap(uint8_t *start, size_t size) {
+  int saved = errno;
+  // Cutting a mapping in two fails at the system's limit on mappings. The memory can still go.
+  if (size != 0 && munmap(start, size) != 0) pages_release(start, size);
+  errno = saved;
+}
+
+bool pages_release(uint8_t *start, size_t size) { return advise(start, size, MADV_DONTNEED); }
+
+bool pages_fill_huge(uint8_t *start) {
+  if (pages_size() != SMALLEST_PAGE || !advise(start, HUGE_PAGE, MADV_HUGEPAGE)) return false;
+  *(volatile uint8_t *)start = 0;
+  // The page stays huge. Left advised, the kernel would fill in again whatever is given back.
+  advise(start, HUGE_PAGE, MADV_NOHUGEPAGE);
+  return true;
+}
+
+bool pages_are_dense(uint8_t *start) {
+  uint8_t in_memory[HUGE_PAGE / SMALLEST_PAGE];
+  int saved = errno;
+  bool known = mincore(start, HUGE_PAGE, in_memory) == 0;
+  errno = saved;
+  size_t count = HUGE_PAGE / pages_size();
+  size_t resident = 0;
+  for (size_t page = 0; known && page < count; page++) resident += in_memory[page] & 1U;
+  return resident >= count - count / 8;
+}
+
+size_t pages_address_limit(void) {
+  struct rlimit limit;
+  return getrlimit(RLIMIT_AS, &limit) == 0 ? limit.rlim_cur : SIZE_MAX;
+}

@@ -1,0 +1,14 @@
+// Lines on the standard error stream, written without allocating.
+
+#ifndef HEAPSMITH_MALLOC_REPORT_H
+#define HEAPSMITH_MALLOC_REPORT_H
+
+// Why an address is not a live block.
+typedef enum { FREED_ALREADY, INTERIOR, FOREIGN, USED_AFTER_FREE } Cause;
+
+// The format may hold strings, integers and pointers.
+__attribute__((format(printf, 1, 2))) void report_line(const char *format, ...);
+
+_Noreturn void report_bad_block(const char *call, const void *address, Cause cause);
+
+#endif

@@ -1,0 +1,28 @@
+// Upkeep: applies decay's rule to the fronts and the spans. The program's own calls drive it, so it
+// needs no thread. No front may be held when these are called, but for upkeep_own().
+
+#ifndef HEAPSMITH_MALLOC_UPKEEP_H
+#define HEAPSMITH_MALLOC_UPKEEP_H
+
+#include "front.h"
+
+// For a front that is held, when its countdown has run out: reads its inbox, and sweeps it if a
+// delay has passed. Returns the time.
+Millis upkeep_own(Front *front);
+
+// Gives back what is old among the spans, and in fronts whose threads sleep or have ended.
+void upkeep_others(Millis now);
+
+// If the process is growing past its ceiling, gives back pages to make up for it.
+void upkeep_growth(void);
+
+// Has every message read, so that every bad free made so far is found.
+void upkeep_deliver(void);
+
+// Delivers, and gives back every free page. Returns their bytes.
+size_t upkeep_trim(void);
+
+// Starts a thread that does the upkeep while the program makes no calls.
+void upkeep_start_thread(void);
+
+#endif
