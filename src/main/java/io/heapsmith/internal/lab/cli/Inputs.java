@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.internal.lab.trace.BadInputException;
 import io.heapsmith.internal.lab.trace.Trace;
+import io.heapsmith.internal.lab.trace.TraceFolder;
 import io.heapsmith.internal.lab.trace.TraceReader;
 import io.heapsmith.internal.lab.trace.Workload;
 import java.io.IOException;
@@ -40,8 +41,7 @@ final class Inputs {
     }
     for (String argument : arguments) {
       if (Files.isDirectory(Path.of(argument)) && Workload.named(argument).isEmpty()) {
-        for (Path file : TraceReader.filesIn(Path.of(argument)))
-          traces.add(TraceReader.read(file, warnings));
+        traces.addAll(TraceFolder.read(Path.of(argument), warnings));
       } else {
         traces.add(read(argument));
       }

@@ -4,21 +4,23 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
 import java.nio.charset.Charset;
+import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
-/** The text in a stream, with gzip and UTF-16 undone. It never seeks, so a pipe will do. */
+/** The text in a stream, with gzip, zstd and UTF-16 undone. It never seeks, so a pipe will do. */
 final class DecodedInput implements AutoCloseable {
+  private static final int MAGIC_BYTES = 4;
   private static final int ENCODING_PROBE_BYTES = 4096;
 
   private final InputStream text;
-  private final @Nullable GzipInput gzip;
+  private final @Nullable Unpacker unpacker;
   private boolean ended;
 
   DecodedInput(InputStream in) throws IOException {
-    PushbackInputStream raw = new PushbackInputStream(in, 2);
-    gzip = isGzip(peek(raw, 2)) ? GzipInput.of(raw) : null;
+    PushbackInputStream raw = new PushbackInputStream(in, MAGIC_BYTES);
+    unpacker = unpackerFor(raw);
     PushbackInputStream unpacked =
-        new PushbackInputStream(gzip == null ? raw : gzip, ENCODING_PROBE_BYTES);
+        new PushbackInputStream(unpacker == null ? raw : unpacker.unpacked(), ENCODING_PROBE_BYTES);
     Charset utf16 = Utf16Input.detect(peek(unpacked, ENCODING_PROBE_BYTES));
     text = utf16 == null ? unpacked : new Utf16Input(unpacked, utf16);
   }
@@ -29,26 +31,25 @@ final class DecodedInput implements AutoCloseable {
     return count;
   }
 
-  /** Known once the input has ended. */
-  boolean wasCutShort() {
-    return gzip != null && gzip.wasCutShort();
-  }
-
-  /** Known once the input has ended. */
-  boolean hasTrailingBytes() {
-    return gzip != null && gzip.hasTrailingBytes();
+  /** Null for input that is not compressed. */
+  @Nullable Unpacker unpacker() {
+    return unpacker;
   }
 
   /** Leaves the caller's stream open. */
   @Override
   public void close() throws IOException {
-    if (gzip != null) {
-      gzip.close();
+    if (unpacker != null) {
+      unpacker.close();
     }
   }
 
-  private static boolean isGzip(byte[] head) {
-    return head.length == 2 && head[0] == 0x1f && head[1] == (byte) 0x8b;
+  private static @Nullable Unpacker unpackerFor(PushbackInputStream raw) throws IOException {
+    String magic = HexFormat.of().formatHex(peek(raw, MAGIC_BYTES));
+    if (magic.startsWith("1f8b")) {
+      return GzipInput.of(raw);
+    }
+    return magic.equals("28b52ffd") ? ZstdInput.of(raw) : null;
   }
 
   private static byte[] peek(PushbackInputStream in, int count) throws IOException {

@@ -7,7 +7,7 @@ import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 
 /** Unpacks every member of a gzip stream, and ends without an error where one is cut short. */
-final class GzipInput extends GZIPInputStream {
+final class GzipInput extends GZIPInputStream implements Unpacker {
   private static final int BUFFER_BYTES = 1 << 16;
 
   private final Packed packed;
@@ -26,12 +26,24 @@ final class GzipInput extends GZIPInputStream {
     this.packed = packed;
   }
 
-  boolean wasCutShort() {
+  @Override
+  public String format() {
+    return "gzip";
+  }
+
+  @Override
+  public InputStream unpacked() {
+    return this;
+  }
+
+  @Override
+  public boolean wasCutShort() {
     return cutShort;
   }
 
   /** The JDK drops such bytes silently. Without them, a stream ends in its last member's length. */
-  boolean hasTrailingBytes() {
+  @Override
+  public boolean hasTrailingBytes() {
     return packed.lastFourBytes != (int) inf.getBytesWritten();
   }
 

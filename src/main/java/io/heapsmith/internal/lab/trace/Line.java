@@ -16,6 +16,7 @@ final class Line {
   private int position;
   private long number;
   private boolean terminated;
+  private boolean endsInNumber;
 
   Line(byte[] bytes) {
     this.bytes = bytes;
@@ -26,6 +27,7 @@ final class Line {
     this.end = end;
     this.position = start;
     this.terminated = terminated;
+    endsInNumber = false;
     number++;
     // Joining files with cat leaves their byte-order marks at the start of later lines.
     if (skip("\u00ef\u00bb\u00bf")) {
@@ -44,6 +46,11 @@ final class Line {
   /** False for a last line with no line end, which may have been cut short. */
   boolean isTerminated() {
     return terminated;
+  }
+
+  /** Whether a number that was read ends the input, so that it may have had more digits. */
+  boolean mayBeCutInNumber() {
+    return endsInNumber && !terminated;
   }
 
   int position() {
@@ -148,6 +155,7 @@ final class Line {
       value = hasRoom ? value * radix + digit : appendNearOverflow(value, radix, digit);
     }
     position = at;
+    endsInNumber |= at == end;
     return value;
   }
 

@@ -47,6 +47,7 @@ final class LineReader {
 
   /** Notes that the current line held a call, which restarts the idle limits. */
   void sawCall() {
+    source.sawCall();
     idleLines = 0;
     idleBytes = 0;
   }
@@ -96,21 +97,27 @@ final class LineReader {
   private boolean takeLastLine() {
     ended = true;
     long number = line.number() + 1;
-    if (input.wasCutShort()) {
+    Unpacker unpacker = input.unpacker();
+    if (unpacker != null && unpacker.wasCutShort()) {
       // Whatever is left may parse and still be wrong, like "a 7 10" out of "a 7 1024".
-      source.warn(Oddity.CUT_SHORT, number, "the gzip data is cut short; using the lines before");
+      source.warn(
+          Oddity.CUT_SHORT,
+          number,
+          "the " + unpacker.format() + " data is cut short; using the lines before");
       return false;
     }
-    if (input.hasTrailingBytes()) {
+    if (unpacker != null && unpacker.hasTrailingBytes()) {
       source.warn(Oddity.BYTES_AFTER_GZIP, number, "ignoring the bytes after the gzip data");
     }
     int end = limit;
-    while (end > start && buffer[end - 1] == 0) {
-      end--;
+    if (end > start && buffer[end - 1] == 0) {
+      source.warn(
+          Oddity.CUT_SHORT,
+          number,
+          "the file is cut short; using the lines before its NUL padding");
+      return false;
     }
-    if (end < limit) {
-      source.warn(Oddity.CUT_SHORT, number, "the file is cut short; ignoring its NUL padding");
-    } else if (end > start && buffer[end - 1] == DOS_END_OF_FILE) {
+    if (end > start && buffer[end - 1] == DOS_END_OF_FILE) {
       end--;
     }
     if (end == start) {

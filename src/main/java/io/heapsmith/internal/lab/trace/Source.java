@@ -15,7 +15,10 @@ final class Source {
     ADDRESS_STILL_LIVE,
     INTERLEAVED_PROCESSES,
     UNFINISHED_CALL,
+    NO_ADDRESSES,
+    OVERSIZED,
     CUT_SHORT,
+    MAYBE_CUT_IN_NUMBER,
     BYTES_AFTER_GZIP
   }
 
@@ -23,9 +26,19 @@ final class Source {
 
   private final String name;
   private final Map<Oddity, String> warnings = new EnumMap<>(Oddity.class);
+  private boolean hasCalls;
 
   Source(String name) {
     this.name = escape(name);
+  }
+
+  void sawCall() {
+    hasCalls = true;
+  }
+
+  /** After an error, this tells a damaged trace from a file that is no trace at all. */
+  boolean hasCalls() {
+    return hasCalls;
   }
 
   BadInputException error(String problem) {

@@ -32,6 +32,6 @@ final class TraceFiles {
   }
 
   private static String unzippedName(Path file) {
-    return String.valueOf(file.getFileName()).replaceFirst("(?i)(?<=.)\\.gz$", "");
+    return String.valueOf(file.getFileName()).replaceFirst("(?i)(?<=.)\\.(gz|zst)$", "");
   }
 }

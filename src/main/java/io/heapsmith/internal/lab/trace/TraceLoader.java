@@ -29,7 +29,9 @@ final class TraceLoader {
 
   Trace load(String name) throws IOException {
     if (skipToFirstWord()) {
-      if (MtraceParser.recognizes(line)) {
+      if (HeaptrackParser.recognizes(line)) {
+        parser = new HeaptrackParser(trace, source);
+      } else if (MtraceParser.recognizes(line)) {
         parser = new MtraceParser(trace, source);
       }
       do {
@@ -61,6 +63,7 @@ final class TraceLoader {
     try {
       line.rewind();
       parser.parse(line);
+      warnOfDoubts();
     } catch (MalformedLineException malformed) {
       recover(malformed);
     } catch (BadInputException tooManyCalls) {
@@ -68,6 +71,22 @@ final class TraceLoader {
     }
     if (trace.calls() != callsBefore) {
       lines.sawCall();
+    }
+  }
+
+  private void warnOfDoubts() {
+    if (line.mayBeCutInNumber()) {
+      source.warn(
+          Oddity.MAYBE_CUT_IN_NUMBER,
+          line.number(),
+          line.quoted()
+              + " has no line end, so its last number may be cut short; using it as it is");
+    }
+    if (trace.oversized() > 0) {
+      source.warn(
+          Oddity.OVERSIZED,
+          line.number(),
+          "requests of 2 GiB or more count as failed, and are left out of the peak of requested bytes");
     }
   }
 
@@ -112,7 +131,8 @@ final class TraceLoader {
 
   private BadInputException unlessBinary(BadInputException error) {
     return lines.looksBinary() && trace.calls() == 0 && !(parser instanceof ValgrindParser)
-        ? source.error("is a binary file, not a trace; unpack any archive other than gzip first")
+        ? source.error(
+            "is a binary file, not a trace; unpack any archive other than gzip or zstd first")
         : error;
   }
 }

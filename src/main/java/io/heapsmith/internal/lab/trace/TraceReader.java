@@ -2,31 +2,42 @@ package io.heapsmith.internal.lab.trace;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /**
- * Reads malloc-lab traces, mtrace logs and valgrind logs, as docs/traces.md describes them. Input
- * that cannot be used is a {@link BadInputException}. Warnings come after a successful read, one
- * line for each kind.
+ * Reads malloc-lab traces and the logs of mtrace, valgrind and heaptrack, as docs/traces.md
+ * describes them. Input that cannot be used is a {@link BadInputException}. Warnings come after a
+ * successful read, one line for each kind.
  */
 public final class TraceReader {
   private TraceReader() {}
 
   /** Reads a file or a pipe. The trace takes the file's name, less .gz and the extension. */
   public static Trace read(Path file, Consumer<String> warnings) {
+    return read(file, new Source(file.toString()), warnings);
+  }
+
+  static Trace read(Path file, Source source, Consumer<String> warnings) {
     try (InputStream in = Files.newInputStream(file)) {
-      return read(in, TraceFiles.traceName(file), file.toString(), warnings);
+      return read(in, TraceFiles.traceName(file), source, warnings);
     } catch (IOException e) {
-      throw unreadable(new Source(file.toString()), e);
+      throw unreadable(source, e);
+    }
+  }
+
+  /** Whether a file has calls in it, damaged or not. It is read for that, so it must be no pipe. */
+  public static boolean holdsCalls(Path file) {
+    Source source = new Source(file.toString());
+    try {
+      return read(file, source, warning -> {}).calls() > 0;
+    } catch (BadInputException e) {
+      return source.hasCalls();
     }
   }
 
@@ -37,7 +48,11 @@ public final class TraceReader {
    * @param source what messages call the stream
    */
   public static Trace read(InputStream in, String name, String source, Consumer<String> warnings) {
-    Source messages = new Source(source);
+    return read(in, name, new Source(source), warnings);
+  }
+
+  private static Trace read(
+      InputStream in, String name, Source messages, Consumer<String> warnings) {
     Trace trace;
     try (DecodedInput text = new DecodedInput(in)) {
       trace = load(new LineReader(text, messages), name, messages);
@@ -46,22 +61,6 @@ public final class TraceReader {
     }
     messages.reportWarnings(warnings);
     return trace;
-  }
-
-  /** The files directly in a folder that may be traces, sorted by name; at least one. */
-  public static List<Path> filesIn(Path folder) {
-    Source source = new Source(folder.toString());
-    try (Stream<Path> entries = Files.list(folder)) {
-      List<Path> files = entries.filter(TraceFiles::mayHoldTrace).sorted().toList();
-      if (files.isEmpty()) {
-        throw source.error("the folder holds no trace files");
-      }
-      return files;
-    } catch (IOException e) {
-      throw unreadable(source, e);
-    } catch (UncheckedIOException e) {
-      throw unreadable(source, e.getCause() == null ? e : e.getCause());
-    }
   }
 
   private static Trace load(LineReader lines, String name, Source source) throws IOException {
@@ -74,7 +73,7 @@ public final class TraceReader {
     }
   }
 
-  private static BadInputException unreadable(Source source, Exception cause) {
+  static BadInputException unreadable(Source source, Exception cause) {
     if (cause instanceof NoSuchFileException) {
       return source.error("no such file or folder", cause);
     }

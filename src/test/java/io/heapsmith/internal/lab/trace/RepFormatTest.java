@@ -27,9 +27,9 @@ class RepFormatTest {
       20000 1 1 1,a 0 8;                   a1 8
       """)
   void eachLineIsOneCall(String lines, String calls) {
-    Reading reading = Reading.of(lines.replace(',', '\n'));
+    Reading reading = Reading.of(lines.replace(',', '\n') + "\n");
     assertThat(reading.calls()).isEqualTo(calls);
-    assertThat(reading.warnings()).isEmpty();
+    assertThat(reading.warnings()).hasSize(calls.contains("impossible") ? 1 : 0);
   }
 
   @ParameterizedTest
@@ -65,7 +65,7 @@ class RepFormatTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"a", "a 1", "a 1 ", "r 0", "f -", "a 1\0\0\0", "\0\0"})
+  @ValueSource(strings = {"a", "a 1", "a 1 ", "r 0", "f -", "a 1 10\0\0\0", "\0\0"})
   void lastLineCutShortWarns(String last) {
     Reading reading = Reading.of("2\n9\na 0 8\n" + last);
     assertThat(reading.calls()).isEqualTo("a1 8");

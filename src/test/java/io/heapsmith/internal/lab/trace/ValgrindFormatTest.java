@@ -48,7 +48,7 @@ class ValgrindFormatTest {
         "--00:00:00:01.250 7-- _ZnamSt11align_val_t(size 8, al 64) = 0x10\n",
       })
   void callsComeInManyShapes(String allocation) {
-    Reading reading = Reading.of(allocation + "--7-- realloc(0x10,0) = 0x0");
+    Reading reading = Reading.of(allocation + "--7-- realloc(0x10,0) = 0x0\n");
     assertThat(reading.calls()).isEqualTo("a1 8 | f1");
     assertThat(reading.warnings()).isEmpty();
   }
