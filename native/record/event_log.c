@@ -120,11 +120,10 @@ static bool make_room(void) {
   return !current->ended;
 }
 
-void log_start(const char *neighbour, bool misses_new) {
+void log_start(const char *neighbour) {
   const char *slash = strrchr(neighbour, '/');
   if (!slash || (size_t)(slash - neighbour) >= sizeof folder) return;
   memcpy(folder, neighbour, (size_t)(slash - neighbour));
-  blank_header.misses_new = misses_new;
   prctl(PR_GET_NAME, blank_header.program);
 
   Log *log = mmap(NULL, sizeof *log, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

@@ -17,13 +17,12 @@ typedef struct {
 
 typedef struct {
   _Atomic uint64_t events;  // counts an event only once it is whole
-  uint64_t misses_new;      // 1 if the process's allocator serves C++ new without calling malloc
   char program[16];
   char problem[64];  // why the log ends early; empty if it does not
 } LogHeader;
 
 // Call once, before any other thread exists. The logs go in the folder of the file `neighbour`.
-void log_start(const char *neighbour, bool misses_new);
+void log_start(const char *neighbour);
 
 // The log's order is the order in which threads hold this lock.
 void log_lock(void);

@@ -1,5 +1,4 @@
 // The malloc family, for LD_PRELOAD: each call goes to the next allocator in line, and to the log.
-// C++'s new and delete arrive here too, since the C++ libraries build them on these functions.
 //
 // Another thread may be given an address the moment it is free. So that the log never shows two
 // blocks at one address, a free is logged before it happens and an allocation after; a realloc,
@@ -11,8 +10,7 @@
 #include <string.h>
 
 #include "event_log.h"
-
-#define EXPORT __attribute__((visibility("default")))
+#include "interpose.h"
 
 static struct {
   void *(*malloc)(size_t);
@@ -28,24 +26,11 @@ static struct {
 
 static bool started;
 
-// How many of these functions this thread is in. Only the outermost call is the program's own.
-static _Thread_local uint32_t depth;
+_Thread_local uint32_t depth;
+_Thread_local const void *last_logged;
 
 // ISO C has no cast from dlsym's result to a pointer to a function.
 #define FIND_NEXT(name) memcpy(&next.name, &(void *){dlsym(RTLD_NEXT, #name)}, sizeof next.name)
-
-static Dl_info library_of(const void *address) {
-  Dl_info library = {.dli_fname = ""};
-  dladdr(address, &library);
-  return library;
-}
-
-// jemalloc, tcmalloc and mimalloc each have an operator new that does not call malloc.
-static bool allocator_serves_new(void) {
-  void *operator_new = dlsym(RTLD_NEXT, "_Znwm");
-  if (dlerror()) return false;
-  return library_of(operator_new).dli_fbase == library_of(dlsym(RTLD_NEXT, "malloc")).dli_fbase;
-}
 
 // Runs at load, or sooner if another library's constructor allocates. Starting a thread
 // allocates, so there is only one as yet.
@@ -63,12 +48,14 @@ __attribute__((constructor)) static void start(void) {
   FIND_NEXT(memalign);
   FIND_NEXT(valloc);
   FIND_NEXT(pvalloc);
-  log_start(library_of(&started).dli_fname, allocator_serves_new());
+  find_next_operators();
+  Dl_info recorder = {0};
+  if (dladdr(&started, &recorder)) log_start(recorder.dli_fname);
   depth--;
   errno = callers_errno;
 }
 
-static void enter(void) {
+void enter(void) {
   if (!started) start();
   depth++;
 }
@@ -80,7 +67,10 @@ static void note(Event event) {
   log_unlock();
 }
 
-static void *leave_with(void *block, size_t size) {
+void note_free(void *block) { note((Event){.old = (uintptr_t)block}); }
+
+void *leave_with(void *block, size_t size) {
+  last_logged = block;
   if (block) note((Event){.size = size, .result = (uintptr_t)block});
   depth--;
   return block;
@@ -100,7 +90,7 @@ EXPORT void *calloc(size_t count, size_t size) {
 EXPORT void free(void *block) {
   if (!block) return;
   enter();
-  note((Event){.old = (uintptr_t)block});
+  note_free(block);
   next.free(block);
   depth--;
 }

@@ -42,7 +42,7 @@ class CommandLineIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"compare", "experiments", "dump", "overhead", "fuzz", "record"})
+  @ValueSource(strings = {"run", "compare", "experiments", "dump", "overhead", "fuzz", "record"})
   void helpHasAnExample(String command) {
     assertThat(cli(command + " --help").succeeded())
         .contains("Example", "heapsmith " + command + " ");

@@ -15,6 +15,8 @@ import io.heapsmith.internal.lab.report.ComparePage;
 import io.heapsmith.internal.lab.report.CompareResults;
 import io.heapsmith.internal.lab.report.Format;
 import io.heapsmith.internal.lab.report.Page;
+import io.heapsmith.internal.lab.report.RacePage;
+import io.heapsmith.internal.lab.report.RaceResults;
 import io.heapsmith.internal.lab.trace.Trace;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -35,12 +37,22 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.Spec;
 
 @Command(
     name = "compare",
-    description = "Ranks allocators by speed and memory on traces and workloads.",
-    footer = {"", "Example: heapsmith compare app.rep --min-heap --report app.html"})
+    description = "Ranks allocators by speed and memory, on traces or under a command.",
+    customSynopsis = {
+      "heapsmith compare [OPTIONS] [FILE|WORKLOAD...]",
+      "       heapsmith compare [--runs=N] [--time-limit=SECONDS] [--format=FORMAT]",
+      "                         [--report=FILE.html] -- COMMAND..."
+    },
+    footer = {
+      "",
+      "Example: heapsmith compare -- ./app --its --arguments",
+      "         heapsmith compare app.rep --min-heap --report app.html"
+    })
 final class CompareCommand implements Callable<Integer> {
   /** Untouched pages cost nothing, so the default is far more than most traces need. */
   private static final long DEFAULT_HEAP = 1 << 30;
@@ -85,12 +97,15 @@ final class CompareCommand implements Callable<Integer> {
       description = "Leave out the mallocs: glibc, mimalloc, jemalloc, tcmalloc and ours.")
   boolean noPeers;
 
+  @Mixin RaceOption race = new RaceOption();
+
   @Mixin WorkloadOptions workloads = new WorkloadOptions();
 
   @Option(
       names = "--time-limit",
       paramLabel = "SECONDS",
-      description = "Stop a run that takes longer (default: 10, and more for long traces).")
+      description =
+          "Stop a run that takes longer (default: 10, more for long traces, and none for a command).")
   @Nullable Duration timeLimit;
 
   @Option(
@@ -109,6 +124,20 @@ final class CompareCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
+    ParseResult parsed = requireNonNull(spec).commandLine().getParseResult();
+    return race.applies(parsed, arguments) ? compareOnCommand(parsed) : compareOnTraces();
+  }
+
+  private int compareOnCommand(ParseResult parsed) throws IOException {
+    try (Terminal terminal = new Terminal(requireNonNull(spec))) {
+      RaceResults results = race.race(parsed, arguments, timeLimit, terminal);
+      terminal.print(format.print(results));
+      report.write(() -> RacePage.of(results));
+      return RaceOption.statusOf(results);
+    }
+  }
+
+  private int compareOnTraces() throws IOException {
     if (backends.isEmpty())
       backends.addAll(List.of(BackendName.C, BackendName.JAVA, BackendName.JNA));
     try (Terminal terminal = new Terminal(requireNonNull(spec));

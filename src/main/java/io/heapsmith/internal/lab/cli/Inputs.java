@@ -7,6 +7,7 @@ import io.heapsmith.internal.lab.trace.Trace;
 import io.heapsmith.internal.lab.trace.TraceFolder;
 import io.heapsmith.internal.lab.trace.TraceReader;
 import io.heapsmith.internal.lab.trace.Workload;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -68,6 +69,16 @@ final class Inputs {
             + Stream.concat(Stream.of(Workload.values()), BUNDLED.stream())
                 .map(Object::toString)
                 .collect(Collectors.joining(", ")));
+  }
+
+  /** Whether an argument stands for calls to replay. A pipe can be read only once, so it counts. */
+  static boolean namesCalls(String argument) {
+    File file = new File(argument);
+    if (file.isFile()) return TraceReader.holdsCalls(file.toPath());
+    return file.exists()
+        || argument.equals("-")
+        || BUNDLED.contains(argument)
+        || Workload.named(argument).isPresent();
   }
 
   private Trace bundled(String name) throws IOException {

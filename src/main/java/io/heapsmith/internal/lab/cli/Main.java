@@ -22,6 +22,7 @@ import picocli.CommandLine.Command;
     name = "heapsmith",
     description = "Measures, shows and tests memory allocators.",
     subcommands = {
+      RunCommand.class,
       CompareCommand.class,
       ExperimentsCommand.class,
       DumpCommand.class,

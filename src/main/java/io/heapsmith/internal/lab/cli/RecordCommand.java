@@ -36,7 +36,8 @@ final class RecordCommand implements Callable<Integer> {
       names = {"-o", "--output"},
       required = true,
       paramLabel = "FILE",
-      description = "The trace. Other processes get NAME.PROGRAM.PID.rep beside it.")
+      description =
+          "The trace, gzipped if it is named .gz. Other processes get NAME.PROGRAM.PID.rep beside it.")
   @Nullable Path output;
 
   @Parameters(

@@ -59,6 +59,12 @@ final class Terminal implements Progress, AutoCloseable {
     showing = true;
   }
 
+  /** For steps that may take minutes: where there is no bar, each gets a line. */
+  void stepOrLine(String what) {
+    if (interactive) step(what);
+    else warn(what);
+  }
+
   void warn(String warning) {
     close();
     err.println("heapsmith: " + Text.inert(warning));

@@ -3,8 +3,10 @@ package io.heapsmith.internal.lab.record;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.heapsmith.internal.lab.trace.BadInputException;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -12,19 +14,26 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.util.UUID;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
+import java.util.zip.ZipException;
 
 /** Where traces go: the file that the user named, and others beside it. */
 final class Destination {
-  private static final String EXTENSION = ".rep";
+  private static final int BUFFER_BYTES = 1 << 16;
 
   private final Path named;
+  private final boolean gzipped;
 
   /** Refuses now, not after a long run, a file that could not be written. */
   Destination(Path named) {
     this.named = named;
+    this.gzipped = named.toString().matches("(?is).*\\.gz");
     if (named.toString().equals("-")) throw refusal("standard output belongs to the program");
-    if (named.toString().endsWith(".gz")) throw refusal("a trace is plain; gzip it afterwards");
+    if (named.toString().matches("(?is).*\\.(zst|xz|bz2|zip)"))
+      throw refusal("a trace is plain, or gzipped if its name ends in .gz");
     if (Files.exists(named) && !Files.isRegularFile(named)) throw refusal("not a regular file");
     if (Files.exists(named) && !Files.isWritable(named)) throw refusal("permission denied");
     try {
@@ -36,12 +45,19 @@ final class Destination {
     }
   }
 
-  private static boolean holdsSomethingElse(Path file) throws IOException {
-    if (!Files.exists(file) || Files.size(file) == 0 || file.toString().endsWith(EXTENSION))
+  private boolean holdsSomethingElse(Path file) throws IOException {
+    if (!Files.exists(file) || Files.size(file) == 0 || file.toString().endsWith(extension()))
       return false;
-    try (InputStream in = Files.newInputStream(file)) {
+    try (InputStream raw = Files.newInputStream(file);
+        InputStream in = gzipped ? new GZIPInputStream(raw) : raw) {
       return !new String(in.readNBytes(64), US_ASCII).matches("(?s)(\\d+\n){4}a .*");
+    } catch (ZipException | EOFException notGzip) {
+      return true;
     }
+  }
+
+  private String extension() {
+    return gzipped ? ".rep.gz" : ".rep";
   }
 
   /** Replaces the named file, and only with a whole trace. */
@@ -58,12 +74,12 @@ final class Destination {
     String stem =
         String.join(
             ".",
-            String.valueOf(named.getFileName()).replaceFirst("\\.rep$", ""),
+            String.valueOf(named.getFileName()).replaceFirst("(\\.rep)?(\\.(?i:gz))?$", ""),
             log.program().replaceAll("[^\\w+-]", "_"),
             String.valueOf(log.pid()));
-    Path file = named.resolveSibling(stem + EXTENSION);
+    Path file = named.resolveSibling(stem + extension());
     for (int copy = 2; Files.exists(file, LinkOption.NOFOLLOW_LINKS); copy++)
-      file = named.resolveSibling(stem + "-" + copy + EXTENSION);
+      file = named.resolveSibling(stem + "-" + copy + extension());
     try {
       return new Recording.Saved(file, log.program(), save(log, file));
     } catch (IOException e) {
@@ -76,14 +92,26 @@ final class Destination {
     return Files.exists(named) ? named.toRealPath() : named;
   }
 
-  private static long save(EventLog log, Path file) throws IOException {
-    Path draft = Files.createFile(draftFor(file));
+  // The header is known only at the end, so a gzipped trace is written plain first.
+  private long save(EventLog log, Path file) throws IOException {
+    Path plain = Files.createFile(draftFor(file));
+    Path packed = draftFor(file);
     try {
-      long calls = log.convert(draft);
-      if (calls > 0) Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      long calls = log.convert(plain);
+      if (calls == 0) return 0;
+      if (gzipped) gzip(plain, packed);
+      Files.move(gzipped ? packed : plain, file, StandardCopyOption.ATOMIC_MOVE);
       return calls;
     } finally {
-      Files.deleteIfExists(draft);
+      Files.deleteIfExists(plain);
+      Files.deleteIfExists(packed);
+    }
+  }
+
+  private static void gzip(Path plain, Path packed) throws IOException {
+    try (OutputStream raw = Files.newOutputStream(packed, StandardOpenOption.CREATE_NEW);
+        OutputStream out = new GZIPOutputStream(raw, BUFFER_BYTES)) {
+      Files.copy(plain, out);
     }
   }
 

@@ -20,15 +20,13 @@ import java.util.stream.Stream;
 /**
  * What the recorder left for one process; {@code event_log.h} gives the layout.
  *
- * @param missesNew whether the process's allocator serves C++ {@code new} without calling malloc
  * @param problem why the log ends early, or empty
  */
-record EventLog(
-    Path file, long events, int pid, boolean missesNew, String program, String problem) {
+record EventLog(Path file, long events, int pid, String program, String problem) {
   private static final Pattern NAME = Pattern.compile("\\d+-(\\d+)\\.events");
   private static final int PROGRAM_BYTES = 16;
   private static final int PROBLEM_BYTES = 64;
-  private static final int HEADER_BYTES = 16 + PROGRAM_BYTES + PROBLEM_BYTES;
+  private static final int HEADER_BYTES = Long.BYTES + PROGRAM_BYTES + PROBLEM_BYTES;
   private static final int EVENT_BYTES = 24;
   private static final int EVENTS_A_READ = 4096;
   private static final long NULL = 0;
@@ -48,16 +46,11 @@ record EventLog(
 
   private static EventLog open(Path file, int pid) throws IOException {
     if (Files.size(file) < HEADER_BYTES)
-      return new EventLog(file, 0, pid, false, "a program", "no room in the temporary folder");
+      return new EventLog(file, 0, pid, "a program", "no room in the temporary folder");
     try (InputStream in = Files.newInputStream(file)) {
       ByteBuffer header = read(in, HEADER_BYTES);
       return new EventLog(
-          file,
-          header.getLong(),
-          pid,
-          header.getLong() != 0,
-          text(header, PROGRAM_BYTES),
-          text(header, PROBLEM_BYTES));
+          file, header.getLong(), pid, text(header, PROGRAM_BYTES), text(header, PROBLEM_BYTES));
     }
   }
 

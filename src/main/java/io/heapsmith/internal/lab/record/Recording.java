@@ -1,5 +1,7 @@
 package io.heapsmith.internal.lab.record;
 
+import io.heapsmith.internal.lab.command.Command;
+import io.heapsmith.internal.lab.command.Launch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,10 +26,10 @@ public record Recording(int status, boolean failed, List<Saved> traces) {
   public static Recording of(List<String> command, Path output, Consumer<String> warnings)
       throws IOException {
     Destination destination = new Destination(output);
-    Program program = new Program(command);
     try (Signals signals = new Signals();
         Scratch scratch = new Scratch()) {
-      Process process = program.start(scratch.extractRecorder());
+      Program program = new Program(new Command(command), new Launch(scratch.extract(Launch.FILE)));
+      Process process = program.start(scratch.extract(Scratch.RECORDER));
       signals.relayTo(process);
       int status = process.onExit().join().exitValue();
 
@@ -39,10 +41,7 @@ public record Recording(int status, boolean failed, List<Saved> traces) {
       } else if (logs.stream().noneMatch(log -> log.pid() == process.pid())) {
         warnings.accept("only child processes were recorded: " + program.whyNotRecorded());
       } else if (traces.isEmpty() && whole) {
-        warnings.accept(
-            "nothing was recorded: "
-                + program.name()
-                + " never called malloc, has its own linked in, or ran a static program");
+        warnings.accept("nothing was recorded: " + program.whyNoCalls());
       } else {
         program
             .obstacleInArguments()
@@ -82,13 +81,6 @@ public record Recording(int status, boolean failed, List<Saved> traces) {
         logs,
         log -> ProcessHandle.of(log.pid()).isPresent(),
         log -> "still running when the command ended, so later calls are missing",
-        warnings);
-    warnOnce(
-        logs,
-        EventLog::missesNew,
-        log ->
-            "its allocator serves C++ new unseen; to record that too, start LD_PRELOAD with"
-                + " libstdc++.so.6",
         warnings);
   }
 

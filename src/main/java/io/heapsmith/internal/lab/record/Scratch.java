@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 /** A temporary folder that holds the recorder, which writes its logs beside itself. */
 final class Scratch implements Closeable {
-  private static final String RECORDER = "libheapsmith-recorder.so";
+  static final String RECORDER = "libheapsmith-recorder.so";
 
   private final Path folder;
 
@@ -30,18 +30,18 @@ final class Scratch implements Closeable {
     }
   }
 
-  Path extractRecorder() {
-    Path recorder = folder.resolve(RECORDER);
+  Path extract(String name) {
+    Path file = folder.resolve(name);
     try {
-      NativeFiles.extract(RECORDER, recorder);
+      NativeFiles.extract(name, file);
     } catch (IOException | UnsatisfiedLinkError e) {
       throw new BadInputException(
           "cannot unpack the recorder in " + folder.getParent() + ": " + e.getMessage(), e);
     }
-    if (!Files.isExecutable(recorder))
+    if (!Files.isExecutable(file))
       throw new BadInputException(
           "cannot run code from " + folder.getParent() + "; " + NativeFiles.FOLDER_ADVICE);
-    return recorder;
+    return file;
   }
 
   List<EventLog> logs() throws IOException {

@@ -37,10 +37,7 @@ public final class ComparePage {
     Page page = conclusion();
     List<FrontierChart.Point> points = points();
     if (!points.isEmpty()) page.add(new FrontierChart(points).section("aged utilisation"));
-    if (!results.notes().isEmpty())
-      page.add(
-          Tag.of("ul", "notes")
-              .add(results.notes().stream().map(note -> Tag.of("li").text(note)).toList()));
+    page.notes(results.notes());
     Map<String, List<Tag>> workloads = new LinkedHashMap<>();
     for (History history : histories) {
       List<Tag> sections = new ArrayList<>(HistorySections.of(history));

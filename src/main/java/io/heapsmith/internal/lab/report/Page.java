@@ -42,6 +42,12 @@ public final class Page {
     return add(Tag.of("div", "snippets").add(snippets.stream().map(Snippet::draw).toList()));
   }
 
+  Page notes(List<String> notes) {
+    if (notes.isEmpty()) return this;
+    return add(
+        Tag.of("ul", "notes").add(notes.stream().map(note -> Tag.of("li").text(note)).toList()));
+  }
+
   Page add(Tag part) {
     main.add(part);
     return this;

@@ -2,9 +2,11 @@ package io.heapsmith.internal.lab.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.heapsmith.Child;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -14,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -27,7 +30,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class RecordCommandTest {
   private static final String SOURCE = "native/record/test/program.c";
 
+  private static final String EVERY_OPERATOR =
+      "a (\\d+) 8 f \\1 a (\\d+) 77 f \\2 a (\\d+) 192 f \\3 a (\\d+) 384 f \\4 a (\\d+) 55 f \\5";
+
   @TempDir static Path programs;
+  private static Path operators;
   private static Path program;
 
   @TempDir Path folder;
@@ -36,6 +43,19 @@ class RecordCommandTest {
   @BeforeAll
   static void compileTheProgram() throws Exception {
     program = compile("program", "cc", SOURCE);
+    Path source =
+        Files.writeString(
+            programs.resolve("new.cpp"),
+            """
+            #include <new>
+            struct alignas(64) Wide { char bytes[192]; };
+            int main() {
+              delete new double; delete[] new char[77]; delete new Wide; delete[] new Wide[2];
+              delete[] new (std::nothrow) char[55];
+              try { delete[] new char[1UL << 60]; return 1; } catch (std::bad_alloc &) {}
+            }
+            """);
+    operators = compile("new.o", "c++", "-std=c++17", "-fPIC", "-c", source.toString());
   }
 
   @BeforeEach
@@ -57,9 +77,7 @@ class RecordCommandTest {
 
   /** A JVM of its own, for tests of its streams, environment and signals. */
   private ProcessBuilder recorder(String... command) {
-    List<String> words = new ArrayList<>();
-    words.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    words.addAll(List.of("-cp", System.getProperty("java.class.path"), Main.class.getName()));
+    List<String> words = new ArrayList<>(Run.IN_OWN_JVM);
     words.addAll(List.of("record", "-o", out.toString()));
     words.addAll(List.of(command));
     return new ProcessBuilder(words);
@@ -97,19 +115,52 @@ class RecordCommandTest {
     assertThat(Run.of("dump", out).err()).isEmpty();
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "-lm",
+        "-l:libjemalloc.so.2",
+        "-l:libtcmalloc_minimal.so.4",
+        "-l:libmimalloc.so.2"
+      })
+  void newAndDeleteAreRecordedOnceWhoeverServesThem(String library) throws Exception {
+    Path executable = programs.resolve("new");
+    Child linker = Child.run("c++", operators, "-o", executable, "-Wl,--no-as-needed", library);
+    assumeTrue(linker.exit() == 0 || System.getenv("CI") != null, library + " is not installed");
+    linker.succeeded();
+    // Where mimalloc is built as C, a failed new aborts.
+    assertThat(record(executable).status()).isEqualTo(Child.runIn(programs, executable).exit());
+    assertThat(String.join(" ", calls(out))).containsPattern(EVERY_OPERATOR);
+  }
+
   @Test
-  void newAndDeleteAreRecordedOnce() throws Exception {
-    Path source =
+  void newWorksAndThrowsInALibraryThatACProgramLoads() throws Exception {
+    Path library = compile("new.so", "c++", "-shared", operators.toString());
+    Path host =
         Files.writeString(
-            programs.resolve("new.cpp"),
+            programs.resolve("host.c"),
             """
-            struct alignas(64) Wide { char bytes[192]; };
-            int main() { delete new double; delete[] new char[77]; delete new Wide; }
+            #include <dlfcn.h>
+            int main(int n, char **v) { return ((int (*)(void))dlsym(dlopen(v[1], RTLD_NOW), "main"))(); }
             """);
-    Path executable = compile("new", "c++", "-std=c++17", source.toString());
-    record(executable);
-    assertThat(String.join(" ", calls(out)))
-        .containsPattern("a (\\d) 8 f \\1 a (\\d) 77 f \\2 a (\\d) 192 f \\3$");
+    assertThat(record(compile("host", "cc", host.toString(), "-ldl"), library).status()).isZero();
+    assertThat(String.join(" ", calls(out))).containsPattern(EVERY_OPERATOR);
+  }
+
+  @Test
+  void aNameThatEndsInGzGetsGzippedTraces() throws IOException {
+    out = folder.resolve("app.rep.gz");
+    record(program, "fork");
+    try (Stream<Path> files = Files.list(folder)) {
+      assertThat(files.map(file -> file.getFileName().toString()))
+          .hasSize(2)
+          .allMatch(name -> name.matches("app(\\.program\\.\\d+)?\\.rep\\.gz"));
+    }
+    try (InputStream in = new GZIPInputStream(Files.newInputStream(out))) {
+      assertThat(in).hasContent("1\n2\n3\n3\na 0 1\na 1 2\nf 0\n");
+    }
+    Path archive = Files.writeString(folder.resolve("backup.tar.gz"), "precious");
+    Run.of("record -o", archive, "true").isRefusedFor("is not a trace");
   }
 
   @Test
@@ -222,7 +273,7 @@ class RecordCommandTest {
     Run.of("record -o", folder.resolve("none/x.rep"), "touch", sign).isRefusedFor("no such folder");
     Run.of("record -o", folder, "touch", sign).isRefusedFor("not a regular file");
     Run.of("record -o - touch", sign).isRefusedFor("standard output belongs to the program");
-    Run.of("record -o", folder.resolve("x.rep.gz"), "touch", sign).isRefusedFor("gzip it");
+    Run.of("record -o", folder.resolve("x.rep.xz"), "touch", sign).isRefusedFor("ends in .gz");
     assertThat(folder).isEmptyDirectory();
   }
 

@@ -3,6 +3,7 @@ package io.heapsmith.internal.lab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.jr.ob.JSON;
+import io.heapsmith.internal.lab.report.Charts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,7 +63,7 @@ class ReportInBrowserTest {
     assertThat(log("browser")).isEmpty();
     assertThat(requestedUrls())
         .isNotEmpty()
-        .allMatch(url -> url.matches("file:.*/(compare|experiments)\\.html"));
+        .allMatch(url -> url.matches("file:.*/(compare|command|experiments|axis)\\.html"));
   }
 
   private static List<String> requestedUrls() throws IOException {
@@ -174,5 +175,31 @@ class ReportInBrowserTest {
     assertThat(shown("h2"))
         .contains("Efficiency in tiny-equal")
         .doesNotContain("Efficiency in checkerboard");
+  }
+
+  @Test
+  void showsEachRunOfACommandAndKeepsItsWordsAsText() {
+    Path page = folder.resolve("command.html");
+    Run.of("compare --runs 3 --report", page, "--", "echo", HOSTILE);
+    browser.get(page.toUri().toString());
+    assertThat(shown("h2")).startsWith("Wall time", "Processor time", "Peak memory", "All results");
+    assertThat(shown(".bars b")).hasSize(3 * shown(".bars i").size()).isNotEmpty();
+    assertThat(find(".command").getText()).contains("<img src=x onerror=alert(1)>");
+    assertThat(browser.findElements(By.cssSelector("img, [onerror]"))).isEmpty();
+  }
+
+  @Test
+  void clipsNoLabelWhereverTheLastTickFalls() throws IOException {
+    Path page = Files.writeString(folder.resolve("axis.html"), Charts.withLastTicksAtTheEdge());
+    browser.get(page.toUri().toString());
+    String clipped =
+        """
+        return [...document.querySelectorAll('.frontier text')].filter(text => {
+          const [label, chart] = [text, text.ownerSVGElement].map(e => e.getBoundingClientRect());
+          return label.left < chart.left - 0.5 || label.right > chart.right + 0.5;
+        }).map(text => text.textContent)
+        """;
+    assertThat(shown(".axis text")).contains("200", "5,000", "1,000,000");
+    assertThat((List<?>) browser.executeScript(clipped)).isEmpty();
   }
 }

@@ -3,6 +3,7 @@ package io.heapsmith.internal.lab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.jr.ob.JSON;
+import io.heapsmith.Child;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -12,6 +13,16 @@ import java.util.stream.Stream;
 
 /** One run of the command line, in this JVM. */
 record Run(int status, String out, String err) {
+  /** Starts the command line in a JVM of its own, for tests of its streams and signals. */
+  static final List<String> IN_OWN_JVM =
+      List.of(
+          Child.JAVA,
+          "--enable-native-access=ALL-UNNAMED",
+          "-XX:TieredStopAtLevel=1",
+          "-cp",
+          System.getProperty("java.class.path"),
+          Main.class.getName());
+
   static Run of(String words, Object... more) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
