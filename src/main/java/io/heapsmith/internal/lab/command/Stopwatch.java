@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.heapsmith.internal.lab.command.Outcome.Ending;
 import io.heapsmith.internal.lab.trace.BadInputException;
 import java.io.File;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -36,7 +38,7 @@ final class Stopwatch {
   /** Only a file can be read again by every run; in place of anything else they get nothing. */
   static boolean dropsInput() throws IOException {
     return Files.readSymbolicLink(OWN_INPUT.toPath()).toString().startsWith("pipe:")
-        && System.in.available() > 0;
+        && new FileInputStream(FileDescriptor.in).available() > 0;
   }
 
   /** With no library, on the system's malloc. */
