@@ -100,7 +100,7 @@ class RunIT {
         "trap '' HUP; export root=1 jar=2; \"$@\" \"$(printf '\\351 x')\" 7<pom.xml >seen";
     List<String> command =
         List.of(
-            "sh", "-c", "ls /proc/self/fd; grep SigIgn /proc/self/status; echo \"$0\" $root $jar");
+            "sh", "-c", "ls /proc/self/fd; kill -HUP $$; echo \"$0\" $root $jar");
     Child.runIn(folder, "sh", "-c", caller, "sh", command).succeeded();
     String plain = Files.readString(folder.resolve("seen"), ISO_8859_1);
     Child.runIn(folder, "sh", "-c", caller, "sh", way, command).succeeded();

@@ -19,7 +19,7 @@ final class Advice {
   private final CompareResults results;
   private final List<Standing> standings;
   private final Verdict verdict;
-  private final List<String> sentences = new ArrayList<>();
+  private final List<List<String>> paragraphs = new ArrayList<>();
   private final List<Snippet> snippets = new ArrayList<>();
 
   Advice(CompareResults results) {
@@ -32,15 +32,23 @@ final class Advice {
     if (malloc.isPresent()) adviseAllocator();
     heap.ifPresent(this::adviseFixedHeap);
     if (malloc.isEmpty() && heap.isPresent()) {
-      sentences.add("A program with threads needs a malloc, and none is ranked here.");
+      begin("A program with threads needs a malloc, and none is ranked here.");
       snippets.add(Snippet.peer(Entrant.Peer.HEAPSMITH, Snippet.ANY_PROGRAM));
       adviseAllocator();
     }
   }
 
-  /** The first is the headline. There are none if nothing is ranked. */
-  List<String> sentences() {
-    return sentences;
+  /** Sentences, in a paragraph for each kind of use. There are none if nothing is ranked. */
+  List<List<String>> paragraphs() {
+    return paragraphs;
+  }
+
+  private void begin(String sentence) {
+    paragraphs.add(new ArrayList<>(List.of(sentence)));
+  }
+
+  private void add(String sentence) {
+    paragraphs.get(paragraphs.size() - 1).add(sentence);
   }
 
   List<Snippet> snippets() {
@@ -51,35 +59,34 @@ final class Advice {
     List<Job> jobs = results.jobs();
     String workloads =
         jobs.size() == 1 ? jobs.get(0).name() : "these " + jobs.size() + " workloads";
-    sentences.add("For " + workloads + ", " + choose(winner));
-    sentences.add("It suits any program, with threads or without, and needs no change of code.");
+    begin("For " + workloads + ", " + choose(winner));
+    add("A malloc suits any program, with threads or without, and needs no change of code.");
     snippets.add(Snippet.peer((Entrant.Peer) winner.entrant(), Snippet.ANY_PROGRAM));
     verdict
         .choice(Entrant.Peer.HEAPSMITH::equals)
         .filter(ours -> !ours.equals(winner))
         .ifPresent(
             ours -> {
-              sentences.add("Heapsmith's own is " + Verdict.describe(ours) + ".");
+              add("Heapsmith's own is " + Verdict.describe(ours) + ".");
               snippets.add(Snippet.peer(Entrant.Peer.HEAPSMITH, Snippet.ANY_PROGRAM));
             });
-    sentences.add(
-        "A trace replays on one thread: confirm the choice with heapsmith compare -- COMMAND.");
+    add("A trace replays on one thread, so confirm it with \"heapsmith compare -- COMMAND\".");
   }
 
   private void adviseAllocator() {
-    sentences.add("For off-heap memory that Java threads share, use Allocator.");
+    begin("For off-heap memory that Java threads share, use Allocator.");
     snippets.add(Snippet.allocator());
   }
 
   private void adviseFixedHeap(Standing winner) {
-    sentences.add(FOR_ONE_OWNER + choose(winner));
+    begin(FOR_ONE_OWNER + choose(winner));
     adviseSize(winner);
     if (winner.entrant() instanceof Entrant.BuiltIn) return;
     verdict
         .choice(Entrant.BuiltIn.class::isInstance)
         .ifPresent(
             ours -> {
-              sentences.add("Among Heapsmith's own heaps, " + choose(ours));
+              add("Among Heapsmith's own heaps, " + choose(ours));
               if (!results.smallestHeaps().isEmpty()) adviseSize(ours);
             });
   }
@@ -87,11 +94,11 @@ final class Advice {
   private void adviseSize(Standing heap) {
     OptionalLong size = results.smallestHeapForAll(heap.entrant());
     if (size.isEmpty()) {
-      if (results.smallestHeaps().isEmpty()) sentences.add("--min-heap finds the size to give it.");
+      if (results.smallestHeaps().isEmpty()) add("--min-heap finds the size to give it.");
       return;
     }
     long bytes = size.getAsLong();
-    sentences.add(
+    add(
         "It needs a heap of at least %s (%s bytes); leave room for other input, and for ageing."
             .formatted(Text.bytes(bytes), Text.count(bytes)));
     if (heap.entrant() instanceof Entrant.PlugIn plugIn)

@@ -45,6 +45,7 @@ public final class ComparePage {
       workloads.put(history.profile().name(), sections);
     }
     List<String> method = new ArrayList<>(METHOD);
+    method.add(0, Verdict.RULE);
     if (histories.size() < results.jobs().size())
       method.add(
           "Only the first "
@@ -55,11 +56,12 @@ public final class ComparePage {
 
   private Page conclusion() {
     Advice advice = new Advice(results);
-    List<String> sentences = new ArrayList<>(advice.sentences());
-    if (!sentences.isEmpty()) sentences.add(Verdict.RULE);
-    sentences.addAll(verdict.sentences());
-    return new Page("compare", sentences.get(0), sentences.subList(1, sentences.size()))
-        .code(advice.snippets());
+    List<List<String>> paragraphs = advice.paragraphs();
+    if (paragraphs.isEmpty()) return new Page("compare", verdict.sentences().get(0), List.of());
+    List<String> first = paragraphs.get(0);
+    Page page = new Page("compare", first.get(0), first.subList(1, first.size()));
+    paragraphs.subList(1, paragraphs.size()).forEach(page::paragraph);
+    return page.code(advice.snippets()).paragraph(verdict.sentences());
   }
 
   // Backends leave the same bytes, so a page of measuring must not put a slow one on the frontier.

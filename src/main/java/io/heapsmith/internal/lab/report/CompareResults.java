@@ -125,8 +125,8 @@ public record CompareResults(
     new Verdict(Standing.of(measurements))
         .sentences()
         .forEach(sentence -> text.append(Text.paragraph(sentence)));
-    List<String> advice = new Advice(this).sentences();
-    if (!advice.isEmpty()) text.append('\n').append(Text.paragraph(String.join(" ", advice)));
+    for (List<String> advice : new Advice(this).paragraphs())
+      text.append('\n').append(Text.paragraph(String.join(" ", advice)));
     return text.toString();
   }
 

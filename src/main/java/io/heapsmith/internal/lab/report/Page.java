@@ -26,10 +26,12 @@ public final class Page {
   /** The conclusion is one sentence; the reasons follow it as a paragraph. */
   Page(String command, String conclusion, List<String> reasons) {
     title = "heapsmith " + command;
-    main.add(
-        Tag.of("p", "command").text(title),
-        Tag.of("h1").text(conclusion),
-        Tag.of("p", "reasons").text(String.join(" ", reasons)));
+    main.add(Tag.of("p", "command").text(title), Tag.of("h1").text(conclusion));
+    paragraph(reasons);
+  }
+
+  Page paragraph(List<String> sentences) {
+    return add(Tag.of("p", "reasons").text(String.join(" ", sentences)));
   }
 
   /** A heading, a line on how to read what follows, and the figure. */

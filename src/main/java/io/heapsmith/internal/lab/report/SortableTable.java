@@ -32,7 +32,7 @@ final class SortableTable {
   }
 
   private static Tag cell(@Nullable Object value) {
-    if (value instanceof BigDecimal decimal)
+    if (value instanceof BigDecimal decimal && decimal.scale() > 0)
       return Tag.of("td", "number")
           .text(Text.decimal(decimal.doubleValue(), Math.min(decimal.scale(), MOST_DECIMALS)));
     if (value instanceof Number whole)
