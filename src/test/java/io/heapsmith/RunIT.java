@@ -11,6 +11,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -22,6 +23,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 @Timeout(60)
 class RunIT {
   private static final Path TARGET = Path.of("target").toAbsolutePath();
+  private static final List<String> BUILT =
+      List.of("heapsmith-cli.jar", "libheapsmith-malloc.so", "native-resources");
 
   @TempDir static Path folder;
 
@@ -33,10 +36,15 @@ class RunIT {
     Files.createFile(folder.resolve("pom.xml"));
     Files.copy(
         Path.of("heapsmith"), folder.resolve("heapsmith"), StandardCopyOption.COPY_ATTRIBUTES);
-    for (String name : List.of("heapsmith-cli.jar", "libheapsmith-malloc.so", "native-resources"))
+    for (String name : BUILT)
       Files.createSymbolicLink(folder.resolve("target").resolve(name), TARGET.resolve(name));
     script("bin/mvn", "#!/bin/sh\n");
     Child.runIn(folder, launcher(), "true").succeeded();
+  }
+
+  @AfterAll
+  static void removeTheLinks() throws IOException {
+    for (String name : BUILT) Files.delete(folder.resolve("target").resolve(name));
   }
 
   private static Path script(String name, String text) throws IOException {
@@ -49,6 +57,7 @@ class RunIT {
     return List.of(
         "env",
         "JAVA_HOME=" + System.getProperty("java.home"),
+        "JDK_JAVA_OPTIONS=--no-jvm-may-start",
         "PATH=" + folder.resolve("bin") + ":" + System.getenv("PATH"),
         folder.resolve("heapsmith").toString(),
         "run",
@@ -99,8 +108,7 @@ class RunIT {
     String caller =
         "trap '' HUP; export root=1 jar=2; \"$@\" \"$(printf '\\351 x')\" 7<pom.xml >seen";
     List<String> command =
-        List.of(
-            "sh", "-c", "ls /proc/self/fd; kill -HUP $$; echo \"$0\" $root $jar");
+        List.of("sh", "-c", "ls /proc/self/fd; kill -HUP $$; echo \"$0\" $root $jar");
     Child.runIn(folder, "sh", "-c", caller, "sh", command).succeeded();
     String plain = Files.readString(folder.resolve("seen"), ISO_8859_1);
     Child.runIn(folder, "sh", "-c", caller, "sh", way, command).succeeded();

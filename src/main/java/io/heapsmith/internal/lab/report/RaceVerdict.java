@@ -92,7 +92,12 @@ final class RaceVerdict {
   private String sentenceOn(Quantity quantity) {
     List<Series> leaders = leaders(ranked, quantity);
     String start = "Least " + quantity.label + ": ";
-    if (leaders.size() > 1) return start + "too close to call "+(leaders.size() > 2 ? "among " : "between ") + names(leaders) + ".";
+    if (leaders.size() > 1)
+      return start
+          + "too close to call "
+          + (leaders.size() > 2 ? "among " : "between ")
+          + names(leaders)
+          + ".";
     Series winner = leaders.get(0);
     Series next =
         ranked.stream()
