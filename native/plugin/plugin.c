@@ -36,7 +36,7 @@ void *allocator_create(void *memory, size_t size) {
 
 // Adding the base after a call needs a stack frame, so these keep that out of the quick paths.
 NEVER_INLINE void *allocate_pointer(Heap *heap, size_t size) {
-  return pointer_to(heap, shared_allocate(heap, size));
+  return pointer_to(heap, allocate_by(&ALGORITHM, heap, size, 1));
 }
 
 NEVER_INLINE void *reallocate_pointer(Heap *heap, void *block, size_t size) {
@@ -49,7 +49,6 @@ void *allocator_alloc(void *allocator, size_t size) {
   Heap *heap = allocator;
 #ifdef HAS_QUICK_PATH
   if (is_cached(heap, size)) return heap->base + take_cached(heap, size);
-  if (is_cached_coarse(heap, size)) return heap->base + take_cached_coarse(heap, size);
 #endif
   return allocate_pointer(heap, size);
 }
@@ -57,7 +56,7 @@ void *allocator_alloc(void *allocator, size_t size) {
 void *allocator_realloc(void *allocator, void *block, size_t size) {
   Heap *heap = allocator;
 #ifdef HAS_QUICK_PATH
-  Offset moved = reallocate_slot(heap, block_at(heap, block), size);
+  Offset moved = move_slot(heap, block_at(heap, block), size);
   if (moved != NONE) return heap->base + moved;
 #endif
   return reallocate_pointer(heap, block, size);

@@ -6,7 +6,7 @@ if(HEAPSMITH_SANITIZED_TESTS)
   target_link_options(sanitized PUBLIC ${SANITIZE})
 endif()
 
-foreach(suite contract damage)
+foreach(suite contract damage aging)
   add_executable(${suite}_test ${suite}_test.c)
   target_link_libraries(${suite}_test PRIVATE heapsmith_static)
   add_test(NAME ${suite} COMMAND ${suite}_test)

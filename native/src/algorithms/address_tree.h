@@ -4,8 +4,7 @@
 //
 // Each level halves the addresses: the next bit of a block's offset sends it left or right. Each
 // node is the largest block of its subtree (the lowest on a tie), so one look at a node says
-// whether anything below it fits. The depth is at most log2(region / 16), with no balancing. The
-// including file defines INDEX.
+// whether anything below it fits. The depth is at most log2(region / 16), with no balancing.
 
 #ifndef HEAPSMITH_ADDRESS_TREE_H
 #define HEAPSMITH_ADDRESS_TREE_H

@@ -1,7 +1,5 @@
 // The smallest free block that fits; the lowest on a tie. Twin: BestFit.java.
 
-enum { INDEX = 8 };
-
 #include "size_tree.h"
 #include "tagged_heap.h"
 

@@ -1,7 +1,5 @@
 // The lowest free block that fits. Twin: FirstFit.java.
 
-enum { INDEX = 8 };
-
 #include "address_tree.h"
 #include "tagged_heap.h"
 

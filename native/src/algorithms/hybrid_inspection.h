@@ -119,11 +119,10 @@ static inline bool belongs_in_cache(const Heap *heap, Offset block, uint32_t cla
   if (class <= SLOT_CLASSES)
     return class != 0 && class_at(heap, block) == class && block % GRANULE == 0;
   if (class_at(heap, block) != 0 || !is_plausible(heap, block)) return false;
-  return class == tagged_class(size_of(heap, block));
+  return class == class_of_tagged(size_of(heap, block));
 }
 
 static inline Fault check_caches(const Heap *heap, Census *census) {
-  if (peek(heap, HAND) > CLASSES) return "a cache is broken";
   for (uint32_t class = 0; class <= CLASSES; class ++) {
     for (Offset block = peek(heap, cache_of(class)); block != NONE; block = load(heap, block)) {
       if (census->listed_idle.count >= census->idle.count ||

@@ -1,6 +1,6 @@
 // McKusick-Karels: 4 KiB pages described by a side table. Twin: McKusickKarels.java.
 //
-//   | unused | CLEARED | OPEN_PAGES | the index | table: an entry for each page | pages ... |
+//   | unused | CLEARED | the index | open pages | table: an entry for each page | pages ... |
 //   an entry:  | tag | next | previous | use | live bits, one for each slot |
 //
 // A page is cut into slots of one power of two, 16 to 2048, or belongs to a run that is one large
@@ -9,17 +9,12 @@
 //
 // `use` is 0 except in the first entry of a live run and in the entry of a page of slots.
 
-enum {
-  CLASSES = 8,
-  CLEARED = 4,     // how many entries have a valid `use`
-  OPEN_PAGES = 8,  // for each class, a list of the pages that have a free slot
-  INDEX = OPEN_PAGES + CLASSES * 4,
-};
-
 #include "rules.h"
 #include "segregated_index.h"
 
 enum {
+  CLASSES = 8,
+  CLEARED = WORD,  // how many entries have a valid `use`
   PAGE_BITS = 12,
   PAGE = 1 << PAGE_BITS,
   SMALLEST_SLOT_BITS = 4,
@@ -45,7 +40,10 @@ static Offset entry_of(const Heap *heap, Offset block) {
 static uint32_t slot_bits(uint32_t use) { return use % 16; }
 static uint32_t slots_per_page(uint32_t bits) { return PAGE >> bits; }
 static uint32_t slot_of(Offset block, uint32_t bits) { return block % PAGE >> bits; }
-static Offset open_pages(uint32_t bits) { return OPEN_PAGES + (bits - SMALLEST_SLOT_BITS) * WORD; }
+// For each class, a list of the pages that have a free slot. The heads end where the table starts.
+static Offset open_pages(const Heap *heap, uint32_t bits) {
+  return (Offset)heap->first - TAG - (PAGE_BITS - bits) * WORD;
+}
 static Offset live_word(Offset entry, uint32_t slot) {
   return entry + LIVE_BITS + slot / 32 * WORD;
 }
@@ -68,11 +66,16 @@ static uint32_t use_of(const Heap *heap, Offset entry) {
 
 static void lay_out(Heap *heap) {
   uint32_t whole_pages = (uint32_t)heap->size / PAGE;
-  Offset table = round_up(index_end(heap) + TAG, GRANULE);
+  Offset table = round_up(index_end(heap) + CLASSES * WORD + TAG, GRANULE);
   uint32_t pages = (whole_pages * PAGE - table) / (PAGE + ENTRY);
   heap->first = table;
   heap->end = table + pages * ENTRY;
   heap->map = heap->base + (size_t)(whole_pages - pages) * PAGE;
+}
+
+static void format(Heap *heap) {
+  clear(heap, open_pages(heap, SMALLEST_SLOT_BITS), CLASSES * WORD);
+  format_tags(heap);
 }
 
 static Offset take_run(Heap *heap, uint32_t size, uint32_t bits) {
@@ -97,13 +100,13 @@ static bool open_page(Heap *heap, uint32_t bits) {
   Offset entry = take_run(heap, ENTRY, bits);
   if (entry == NONE) return false;
   clear(heap, entry + LIVE_BITS, LIVE_WORDS * WORD);
-  list_push(heap, open_pages(bits), entry);
+  list_push(heap, open_pages(heap, bits), entry);
   return true;
 }
 
 // The class has an open page.
 static Offset take_slot(Heap *heap, uint32_t bits) {
-  Offset entry = peek(heap, open_pages(bits));
+  Offset entry = peek(heap, open_pages(heap, bits));
   uint32_t slot = 0;
   while (slot < 32 * (LIVE_WORDS - 1) && load(heap, live_word(entry, slot)) == UINT32_MAX)
     slot += 32;
@@ -111,7 +114,7 @@ static Offset take_slot(Heap *heap, uint32_t bits) {
   flip_slot(heap, entry, slot);
   uint32_t use = load(heap, entry + USE) + ONE_LIVE;
   store(heap, entry + USE, use);
-  if (use / ONE_LIVE == slots_per_page(bits)) list_remove(heap, open_pages(bits), entry);
+  if (use / ONE_LIVE == slots_per_page(bits)) list_remove(heap, open_pages(heap, bits), entry);
   count_taken(heap, 1U << bits);
   return page_of(heap, entry) + (slot << bits);
 }
@@ -121,9 +124,9 @@ static void release_slot(Heap *heap, Offset entry, Offset block) {
   uint32_t bits = slot_bits(use);
   flip_slot(heap, entry, slot_of(block, bits));
   store(heap, entry + USE, use - ONE_LIVE);
-  if (use / ONE_LIVE == slots_per_page(bits)) list_push(heap, open_pages(bits), entry);
+  if (use / ONE_LIVE == slots_per_page(bits)) list_push(heap, open_pages(heap, bits), entry);
   if (use / ONE_LIVE == 1) {
-    list_remove(heap, open_pages(bits), entry);
+    list_remove(heap, open_pages(heap, bits), entry);
     release_run(heap, entry);
   }
 }
@@ -138,8 +141,8 @@ static Offset take(Heap *heap, uint32_t request, uint32_t alignment) {
     return page_of(heap, entry);
   }
   uint32_t bits = highest_bit(size - 1) + 1;
-  if (peek(heap, open_pages(bits)) == NONE && !open_page(heap, bits)) {
-    while (bits < PAGE_BITS && peek(heap, open_pages(bits)) == NONE) bits++;
+  if (peek(heap, open_pages(heap, bits)) == NONE && !open_page(heap, bits)) {
+    while (bits < PAGE_BITS && peek(heap, open_pages(heap, bits)) == NONE) bits++;
   }
   return bits < PAGE_BITS ? take_slot(heap, bits) : NONE;
 }
@@ -221,7 +224,7 @@ static Fault check_open_pages(const Heap *heap, Tally open) {
   Tally listed = {0};
   for (uint32_t bits = SMALLEST_SLOT_BITS; bits < PAGE_BITS; bits++) {
     Offset previous = NONE;
-    for (Offset entry = peek(heap, open_pages(bits)); entry != NONE;
+    for (Offset entry = peek(heap, open_pages(heap, bits)); entry != NONE;
          entry = load(heap, entry + NEXT)) {
       if (!is_plausible(heap, entry) || !list_follows(heap, entry, previous) ||
           slot_bits(use_of(heap, entry)) != bits) {
@@ -258,7 +261,7 @@ const Algorithm heapsmith_mckusick_karels_calls = {
     .smallest_region = 2 * PAGE,
     .region_alignment = GRANULE,
     .lay_out = lay_out,
-    .format = format_tags,
+    .format = format,
     .take = take,
     .resize = resize,
     .release = release,

@@ -3,10 +3,17 @@
 // The rover stands just after the last allocation. When a free block swallows it, it moves to that
 // block's start, as a pointer into the textbook's list would.
 
-enum { ROVER = 8, INDEX = 12 };
-
 #include "address_tree.h"
 #include "tagged_heap.h"
+
+enum { ROVER = ROOT + WORD };
+
+static void lay_out_with_rover(Heap *heap) { lay_out_map_at(heap, ROVER + WORD); }
+
+static void format_with_rover(Heap *heap) {
+  format_tags(heap);
+  poke(heap, ROVER, NONE);
+}
 
 static Offset choose(const Heap *heap, uint32_t size) {
   Offset block = lowest_fit_from(heap, peek(heap, ROVER), size);
@@ -48,6 +55,8 @@ const Algorithm heapsmith_next_fit_calls = {
     .name = "next-fit",
     .smallest_region = 44,
     TAGGED_HEAP_CALLS,
+    .lay_out = lay_out_with_rover,
+    .format = format_with_rover,
     .take = take_and_advance,
     .release = release_and_pull,
     .resize = resize_and_pull,

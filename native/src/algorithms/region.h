@@ -11,6 +11,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the twins' words are 
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+// Only damage makes it false. Told that, the compiler branches; a select would delay each access.
+#define CERTAIN(condition) __builtin_expect_with_probability(!!(condition), 1, 1.0)
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NEVER_INLINE static __attribute__((noinline))
 
@@ -27,7 +29,7 @@ enum { NONE = 0, WORD = 4, GRANULE = 16 };
 // leave the region goes to its first bytes instead, which no block owns. No region is
 // shorter than a word.
 ALWAYS_INLINE uint8_t *bounded(const Heap *heap, Offset offset, uint32_t length) {
-  return LIKELY(offset <= heap->size - length) ? heap->base + offset : heap->base;
+  return CERTAIN(offset <= heap->size - length) ? heap->base + offset : heap->base;
 }
 
 ALWAYS_INLINE uint32_t load(const Heap *heap, Offset offset) {
@@ -80,6 +82,11 @@ ALWAYS_INLINE void count_taken(Heap *heap, uint64_t usable) {
 
 ALWAYS_INLINE void count_released(Heap *heap, uint64_t usable) {
   heap->under_peak += (int64_t)usable;
+}
+
+// Unlike the peak, this follows from the region's bytes, so an algorithm may act on it.
+ALWAYS_INLINE uint32_t bytes_in_use(const Heap *heap) {
+  return (uint32_t)(heap->peak - heap->under_peak);
 }
 
 // `unit` is a power of two.

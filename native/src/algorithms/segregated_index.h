@@ -4,7 +4,7 @@
 //   INDEX:  | rows in use | columns in use, for each row | list heads, row by row |
 //
 // Row 0 has a list for each size under 256. Each later row covers twice the sizes of the one
-// before, in 16 equal columns. The including file defines INDEX.
+// before, in 16 equal columns.
 
 #ifndef HEAPSMITH_SEGREGATED_INDEX_H
 #define HEAPSMITH_SEGREGATED_INDEX_H
@@ -20,6 +20,7 @@ enum {
   ROWS_IN_USE = INDEX,
   COLUMNS_IN_USE = ROWS_IN_USE + WORD,
   HEADS = COLUMNS_IN_USE + MAX_ROWS * WORD,
+  LONGEST_INDEX_END = HEADS + (MAX_ROWS - 1) * COLUMNS * WORD,
 };
 
 // row * COLUMNS + column
@@ -89,6 +90,18 @@ static inline Offset scan_own_list(const Heap *heap, uint32_t size) {
 static inline Offset index_find(const Heap *heap, uint32_t size) {
   Offset block = find_good_fit(heap, size);
   return block != NONE ? block : scan_own_list(heap, size);
+}
+
+// Reports the free blocks of at least `size` bytes, in no order, with no look at the used ones.
+// Only the malloc asks for this, so it has no twin.
+static inline void index_walk(const Heap *heap, uint32_t size, Visitor visitor) {
+  uint32_t steps = most_blocks(heap);
+  for (uint32_t list = list_for(size); list < list_count(heap); list++) {
+    Offset block = peek(heap, head_of(list));
+    for (; is_plausible(heap, block) && steps > 0; block = load(heap, block + NEXT), steps--) {
+      if (size_of(heap, block) >= size) report(visitor, block, size_of(heap, block) - TAG, false);
+    }
+  }
 }
 
 static inline Fault check_list(const Heap *heap, uint32_t list, Tally *indexed) {

@@ -4,7 +4,6 @@
 //
 // It is a treap: a parent also outranks its children, by a rank that is a scramble of its offset.
 // That balances the tree as random insertion would, and needs no field in the 16-byte block.
-// The including file defines INDEX.
 
 #ifndef HEAPSMITH_SIZE_TREE_H
 #define HEAPSMITH_SIZE_TREE_H

@@ -63,10 +63,12 @@ static inline Fault check(const Heap *heap) {
   return check_map(heap, live_blocks);
 }
 
-#define TAGGED_HEAP_CALLS                                                                   \
-  SHARED_HOT_CALLS, .region_alignment = GRANULE, .lay_out = lay_out, .format = format_tags, \
-                    .usable_size = usable_size, .walk = walk
+#define TAGGED_HEAP_CALLS \
+  .region_alignment = GRANULE, .usable_size = usable_size, .walk = walk, SHARED_HOT_CALLS
 
-#define TAGGED_BLOCK_CALLS .take = take, .release = release, .resize = resize, .check = check
+// For a rule that keeps no state of its own.
+#define TAGGED_BLOCK_CALLS                                                                       \
+  .lay_out = lay_out, .format = format_tags, .take = take, .release = release, .resize = resize, \
+  .check = check
 
 #endif

@@ -16,6 +16,9 @@
 
 enum { TAG = WORD, FREE = 1, PREVIOUS_FREE = 2, FLAGS = GRANULE - 1 };
 
+// Where the index's fields start, in every heap's header.
+enum { INDEX = 2 * WORD };
+
 // The offset just past the index's fields in the heap's header.
 static inline Offset index_end(const Heap *heap);
 static inline void index_insert(Heap *heap, Offset block, uint32_t size);

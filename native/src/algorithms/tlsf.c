@@ -1,7 +1,5 @@
 // Two-level segregated fit: a block that fits well, in constant time. Twin: Tlsf.java.
 
-enum { INDEX = 8 };
-
 #include "segregated_index.h"
 #include "tagged_heap.h"
 

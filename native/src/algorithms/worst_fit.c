@@ -1,7 +1,5 @@
 // The largest free block; the lowest on a tie. Twin: WorstFit.java.
 
-enum { INDEX = 8 };
-
 #include "address_tree.h"
 #include "tagged_heap.h"
 

@@ -7,15 +7,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Free blocks in a priority search tree: by address across, by size down. C: address_tree.h. */
 final class AddressTree implements FreeIndex {
+  static final int ROOT = INDEX;
   private static final int LEFT = 0;
   private static final int RIGHT = WORD;
 
   private final Tags<?> heap;
-  private final int root;
 
-  AddressTree(Tags<?> heap, int index) {
+  AddressTree(Tags<?> heap) {
     this.heap = heap;
-    this.root = index;
   }
 
   private int topBit() {
@@ -42,13 +41,13 @@ final class AddressTree implements FreeIndex {
 
   @Override
   public int end() {
-    return root + WORD;
+    return ROOT + WORD;
   }
 
   // At each level the higher-ranking block stays, and the other sinks on.
   @Override
   public void insert(int block, int size) {
-    int link = root;
+    int link = ROOT;
     int sinking = block;
     for (int bit = topBit(); bit != 0 && heap.load(link) != NONE; bit >>= 1) {
       int staying = heap.load(link);
@@ -68,7 +67,7 @@ final class AddressTree implements FreeIndex {
   // The higher-ranking child rises into the hole, which moves down until it has no children.
   @Override
   public void remove(int block, int size) {
-    int hole = root;
+    int hole = ROOT;
     int bit = topBit();
     for (; bit != 0 && heap.load(hole) != block; bit >>= 1) {
       hole = linkTowards(heap.load(hole), block, bit);
@@ -93,7 +92,7 @@ final class AddressTree implements FreeIndex {
   }
 
   int largestFit(int size) {
-    int node = heap.load(root);
+    int node = heap.load(ROOT);
     return fits(node, size) ? node : NONE;
   }
 
@@ -109,14 +108,14 @@ final class AddressTree implements FreeIndex {
   }
 
   int lowestFit(int size) {
-    return lowestFitUnder(heap.load(root), size);
+    return lowestFitUnder(heap.load(ROOT), size);
   }
 
   // The answer is on the path to `start`, or in the last subtree that the path leaves to its right.
   int lowestFitFrom(int start, int size) {
     int best = NONE;
     int passed = NONE;
-    int node = start < heap.end ? heap.load(root) : NONE;
+    int node = start < heap.end ? heap.load(ROOT) : NONE;
     for (int bit = topBit(); bit != 0 && fits(node, size); bit >>= 1) {
       if (node >= start) best = lowerOf(best, node);
       int right = heap.load(node + RIGHT);
@@ -139,7 +138,7 @@ final class AddressTree implements FreeIndex {
 
   @Override
   public @Nullable String check(Tally indexed) {
-    boolean ordered = isOrdered(heap.load(root), 0, topBit(), Long.MAX_VALUE, indexed);
+    boolean ordered = isOrdered(heap.load(ROOT), 0, topBit(), Long.MAX_VALUE, indexed);
     return ordered ? null : "the tree of free blocks is out of order";
   }
 }

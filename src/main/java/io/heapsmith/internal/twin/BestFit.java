@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 /** The smallest free block that fits; the lowest on a tie. C: best_fit.c. */
 final class BestFit extends TaggedHeap<SizeTree> {
   BestFit(ByteBuffer bytes) {
-    super("best-fit", bytes, heap -> new SizeTree(heap, INDEX));
+    super("best-fit", bytes, SizeTree::new);
   }
 
   @Override

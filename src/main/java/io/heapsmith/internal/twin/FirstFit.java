@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 /** The lowest free block that fits. C: first_fit.c. */
 final class FirstFit extends TaggedHeap<AddressTree> {
   FirstFit(ByteBuffer bytes) {
-    super("first-fit", bytes, heap -> new AddressTree(heap, INDEX));
+    super("first-fit", bytes, AddressTree::new);
   }
 
   @Override

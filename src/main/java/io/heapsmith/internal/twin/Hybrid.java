@@ -3,27 +3,21 @@ package io.heapsmith.internal.twin;
 import java.nio.ByteBuffer;
 
 /** Pages of slots, segregated fit, and a cache for each size in front of both. C: hybrid.c. */
-final class Hybrid extends HybridPages {
-  private static final int CLASSES_TRIED = 3;
+final class Hybrid extends HybridRefill {
+  private static final int LARGER_CLASSES_TRIED = 4;
+  private static final int CHEAP_TO_MOVE = 512;
 
   private final NeverInline sharedAllocate =
       new NeverInline((size, alignment) -> allocateAligned(size, (int) alignment));
   private final NeverInline sharedReallocate = new NeverInline(super::reallocate);
-  private final NeverInline releaseInexact =
-      new NeverInline((block, size) -> releaseInexact((int) block, (int) size));
+  private final NeverInline releaseSlowly =
+      new NeverInline((block, unused) -> releaseSlowly((int) block));
 
   Hybrid(ByteBuffer bytes) {
     super(bytes);
   }
 
-  // TAG if the request is over LARGEST_SLOT, or else 0; as a branch it would often be mispredicted.
-  private static int tagFor(int request) {
-    return ((LARGEST_SLOT - request) >> 31) & TAG;
-  }
-
-  private static int classFor(int request) {
-    return (request + tagFor(request) + GRANULE - 1) >>> 4;
-  }
+  // ---- A cache ----
 
   private boolean canPop(int sizeClass) {
     return load(cacheOf(sizeClass)) != NONE;
@@ -42,8 +36,10 @@ final class Hybrid extends HybridPages {
     store(cacheOf(sizeClass), block);
   }
 
+  // ---- Allocating: from the request's own cache, or else by its size ----
+
   private boolean isCached(long request) {
-    return request > 0 && request <= LARGEST_EXACT && canPop(classFor((int) request));
+    return request > 0 && request <= LARGEST_EXACT - TAG && canPop(classFor((int) request));
   }
 
   private int takeCached(int request) {
@@ -51,7 +47,8 @@ final class Hybrid extends HybridPages {
     return pop(sizeClass, sizeClass * GRANULE - tagFor(request));
   }
 
-  private int takeTagged(int size, int alignment) {
+  // Only here can a call take long: before it refuses, it empties every cache.
+  private int takeFromIndex(int size, int alignment) {
     int room = findRoom(padded(size, alignment));
     if (room == NONE) {
       emptyCaches();
@@ -62,65 +59,51 @@ final class Hybrid extends HybridPages {
     touchUpTo(block + size);
     markLive(block);
     countTaken(size - TAG);
+    resetFloor();
     return block;
   }
 
-  // With no room for a page, a small request takes a tagged block, or else any slot that holds it.
+  // With no room to refill its cache, a request takes one tagged block, or else any slot that fits.
   private int takeSmall(int request) {
     int sizeClass = classFor(request);
-    if (refillFromOpenPage(sizeClass) || refillFromNewPage(sizeClass)) return takeCached(request);
-    int block = takeTagged(blockSizeFor(request), 1);
+    refill(sizeClass);
+    if (isCached(request)) return takeCached(request);
+    int block = takeFromIndex(blockSizeFor(request), 1);
     for (int size = sizeClass * GRANULE; block == NONE && size <= LARGEST_SLOT; size += GRANULE) {
       if (refillFromOpenPage(size / GRANULE)) block = takeCached(size);
     }
     return block;
   }
 
-  private boolean isCachedCoarse(long request) {
-    return request > LARGEST_EXACT
-        && request <= LARGEST_CLASS - TAG
-        && canPop(coarseClass((int) request + TAG));
-  }
-
-  private int takeCachedCoarse(int request) {
-    int size = request + TAG;
-    return pop(coarseClass(size), roundToClass(size) - TAG);
-  }
-
-  // With no room for the class's full size, there may still be room for the size itself.
-  private int takeCoarse(int size) {
-    int larger = size;
-    for (int tried = 0; tried < CLASSES_TRIED && isCoarse(larger); tried++) {
-      if (isCachedCoarse((long) larger - TAG)) return takeCachedCoarse(larger - TAG);
-      larger = roundToClass(larger) + GRANULE;
+  // A coarse cache holds blocks of several sizes, and only its first is looked at.
+  private int takeLarge(int size) {
+    int own = coarseClass(size);
+    for (int tried = own; tried <= Math.min(own + LARGER_CLASSES_TRIED, CLASSES); tried++) {
+      if (!canPop(tried)) continue;
+      int found = sizeOf(load(cacheOf(tried)));
+      if (found >= size) return pop(tried, found - TAG);
     }
-    int block = takeTagged(roundToClass(size), 1);
-    return block != NONE ? block : takeTagged(size, 1);
+    return takeFromIndex(size, 1);
   }
 
   @Override
   int take(int request, int alignment) {
     int size = blockSizeFor(request);
-    if (alignment > GRANULE) return takeTagged(size, alignment);
-    if (isCached(request)) return takeCached(request);
-    if (request <= LARGEST_SLOT) return takeSmall(request);
-    return isCoarse(size) ? takeCoarse(size) : takeTagged(size, 1);
+    if (alignment > GRANULE) return takeFromIndex(size, alignment);
+    if (size > LARGEST_EXACT) return takeLarge(size);
+    return isCached(request) ? takeCached(request) : takeSmall(request);
   }
 
   @Override
   public long allocate(long request) {
-    if (isCached(request)) return takeCached((int) request);
-    if (isCachedCoarse(request)) return takeCachedCoarse((int) request);
-    return sharedAllocate.call(request, 1);
+    return isCached(request) ? takeCached((int) request) : sharedAllocate.call(request, 1);
   }
 
-  private long releaseInexact(int block, int size) {
-    int sizeClass = taggedClass(size);
-    if (sizeClass != 0) {
-      push(block, sizeClass);
-    } else {
-      mergeAndFree(block);
-    }
+  // ---- Freeing: into the block's cache, if it has one ----
+
+  private long releaseSlowly(int block) {
+    if (block != NONE) mergeAndFree(block);
+    if (isUnderFloor()) sweepUnderFloor();
     return NONE;
   }
 
@@ -130,14 +113,16 @@ final class Hybrid extends HybridPages {
     if (sizeClass != 0) {
       countReleased(sizeClass * GRANULE);
     } else {
-      sizeClass = tagOf(block) >>> 4;
-      countReleased(sizeClass * GRANULE - TAG);
-      if (sizeClass <= SLOT_CLASSES || sizeClass > EXACT_CLASSES) {
-        releaseInexact.call(block, (long) sizeClass * GRANULE);
+      int size = sizeOf(block);
+      countReleased(size - TAG);
+      sizeClass = classOfTagged(size);
+      if (sizeClass == 0) {
+        releaseSlowly.call(block, 0);
         return;
       }
     }
     push(block, sizeClass);
+    if (isUnderFloor()) releaseSlowly.call(NONE, 0);
   }
 
   @Override
@@ -152,6 +137,15 @@ final class Hybrid extends HybridPages {
     return (block == (int) block && release((int) block)) || block == NONE;
   }
 
+  // ---- Reallocating ----
+
+  @Override
+  int usableSizeOf(int block) {
+    if (!isLive(block)) return 0;
+    int sizeClass = slotClass(block);
+    return sizeClass != 0 ? sizeClass * GRANULE : sizeOf(block) - TAG;
+  }
+
   @Override
   boolean resize(int block, int request) {
     int sizeClass = slotClass(block);
@@ -160,6 +154,7 @@ final class Hybrid extends HybridPages {
     int size = blockSizeFor(request);
     // Splitting off a sliver would only take the block out of its class.
     if (size <= oldSize && size >= oldSize - oldSize / 8) return true;
+    if (oldSize <= CHEAP_TO_MOVE && isCached(request)) return false;
     if (!resizeInPlace(block, size)) return false;
     touchUpTo(block + size);
     countReleased(oldSize);
@@ -169,7 +164,7 @@ final class Hybrid extends HybridPages {
 
   // A slot can never grow in place, so it moves straight into a cached block. Returns NONE, with
   // nothing done, unless the block is a live slot and that is all it takes.
-  private int reallocateSlot(int block, long request) {
+  private int moveSlot(int block, long request) {
     int sizeClass = isLive(block) ? slotClass(block) : 0;
     int size = sizeClass * GRANULE;
     if (sizeClass == 0 || request <= 0) return NONE;
@@ -185,14 +180,7 @@ final class Hybrid extends HybridPages {
 
   @Override
   public long reallocate(long block, long request) {
-    int moved = block == (int) block ? reallocateSlot((int) block, request) : NONE;
+    int moved = block == (int) block ? moveSlot((int) block, request) : NONE;
     return moved != NONE ? moved : sharedReallocate.call(block, request);
-  }
-
-  @Override
-  int usableSizeOf(int block) {
-    if (!isLive(block)) return 0;
-    int sizeClass = slotClass(block);
-    return sizeClass != 0 ? sizeClass * GRANULE : sizeOf(block) - TAG;
   }
 }

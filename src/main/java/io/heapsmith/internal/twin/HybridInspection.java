@@ -119,7 +119,7 @@ abstract class HybridInspection extends HybridLayout {
     if (touched % PAGE != 0 || isBelow(roundUp(span(), PAGE), touched))
       return "the page table's length is wrong";
     for (int page = 0; page < touched / PAGE; page++) {
-      if (bytes.get(PAGE_TABLE + page) != 0) pages--;
+      if (loadByte(PAGE_TABLE + page) != 0) pages--;
     }
     return pages == 0 ? null : "a page's entry is wrong";
   }
@@ -128,11 +128,10 @@ abstract class HybridInspection extends HybridLayout {
     if (sizeClass <= SLOT_CLASSES)
       return sizeClass != 0 && classAt(block) == sizeClass && block % GRANULE == 0;
     if (classAt(block) != 0 || !isPlausible(block)) return false;
-    return sizeClass == taggedClass(sizeOf(block));
+    return sizeClass == classOfTagged(sizeOf(block));
   }
 
   private @Nullable String checkCaches(Census census) {
-    if (isBelow(CLASSES, load(HAND))) return "a cache is broken";
     for (int sizeClass = 0; sizeClass <= CLASSES; sizeClass++) {
       for (int block = load(cacheOf(sizeClass)); block != NONE; block = load(block)) {
         if (census.listedIdle.count >= census.idle.count || !belongsInCache(block, sizeClass)) {

@@ -8,10 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** 4 KiB pages described by a side table. C: mckusick_karels.c, which has the layout. */
 final class McKusickKarels extends Tags<SegregatedIndex> {
   private static final int CLASSES = 8;
-  private static final int CLEARED = 4;
-  private static final int OPEN_PAGES = 8;
-  private static final int INDEX = OPEN_PAGES + CLASSES * WORD;
-
+  private static final int CLEARED = WORD;
   private static final int PAGE_BITS = 12;
   private static final int PAGE = 1 << PAGE_BITS;
   private static final int SMALLEST_SLOT_BITS = 4;
@@ -25,13 +22,19 @@ final class McKusickKarels extends Tags<SegregatedIndex> {
   private final int firstPage;
 
   McKusickKarels(ByteBuffer bytes) {
-    super("mckusick-karels", bytes, heap -> new SegregatedIndex(heap, INDEX));
+    super("mckusick-karels", bytes, SegregatedIndex::new);
     int wholePages = capacity / PAGE;
-    int table = roundUp(index.end() + TAG, GRANULE);
+    int table = roundUp(index.end() + CLASSES * WORD + TAG, GRANULE);
     int pages = (wholePages * PAGE - table) / (PAGE + ENTRY);
     first = table;
     end = table + pages * ENTRY;
     firstPage = (wholePages - pages) * PAGE;
+  }
+
+  @Override
+  void format() {
+    clear(openPages(SMALLEST_SLOT_BITS), CLASSES * WORD);
+    super.format();
   }
 
   private int pageOf(int entry) {
@@ -54,8 +57,8 @@ final class McKusickKarels extends Tags<SegregatedIndex> {
     return (block % PAGE) >> bits;
   }
 
-  private static int openPages(int bits) {
-    return OPEN_PAGES + (bits - SMALLEST_SLOT_BITS) * WORD;
+  private int openPages(int bits) {
+    return first - TAG - (PAGE_BITS - bits) * WORD;
   }
 
   private static int liveWord(int entry, int slot) {

@@ -5,10 +5,17 @@ import org.jspecify.annotations.Nullable;
 
 /** First fit, starting at the rover and wrapping round. C: next_fit.c. */
 final class NextFit extends TaggedHeap<AddressTree> {
-  private static final int ROVER = 8;
+  private static final int ROVER = AddressTree.ROOT + WORD;
 
   NextFit(ByteBuffer bytes) {
-    super("next-fit", bytes, heap -> new AddressTree(heap, ROVER + WORD));
+    super("next-fit", bytes, AddressTree::new);
+    layOutMapAt(ROVER + WORD);
+  }
+
+  @Override
+  void format() {
+    super.format();
+    store(ROVER, NONE);
   }
 
   @Override

@@ -40,6 +40,14 @@ abstract class Region {
     bytes.putInt(offset, value);
   }
 
+  final int loadByte(int offset) {
+    return Byte.toUnsignedInt(bytes.get(offset));
+  }
+
+  final void storeByte(int offset, int value) {
+    bytes.put(offset, (byte) value);
+  }
+
   final boolean holds(long offset, long length) {
     return offset >= 0 && offset + length <= capacity;
   }
@@ -69,6 +77,11 @@ abstract class Region {
 
   final void countReleased(int usable) {
     underPeak += usable;
+  }
+
+  /** Unlike the peak, this follows from the region's bytes, so an algorithm may act on it. */
+  final int bytesInUse() {
+    return (int) (peak - underPeak);
   }
 
   final int span() {

@@ -12,16 +12,16 @@ import org.jspecify.annotations.Nullable;
 final class SegregatedIndex implements FreeIndex {
   private static final int COLUMN_BITS = 4;
   static final int COLUMNS = 1 << COLUMN_BITS;
-  static final int MAX_ROWS = 25;
-  static final int COLUMNS_IN_USE = WORD;
-  static final int HEADS = COLUMNS_IN_USE + MAX_ROWS * WORD;
+  private static final int MAX_ROWS = 25;
+  private static final int ROWS_IN_USE = INDEX;
+  private static final int COLUMNS_IN_USE = ROWS_IN_USE + WORD;
+  private static final int HEADS = COLUMNS_IN_USE + MAX_ROWS * WORD;
+  static final int LONGEST_INDEX_END = HEADS + (MAX_ROWS - 1) * COLUMNS * WORD;
 
   private final Tags<?> heap;
-  private final int rowsInUse;
 
-  SegregatedIndex(Tags<?> heap, int index) {
+  SegregatedIndex(Tags<?> heap) {
     this.heap = heap;
-    this.rowsInUse = index;
   }
 
   /** Returns row * COLUMNS + column. */
@@ -31,12 +31,12 @@ final class SegregatedIndex implements FreeIndex {
     return shift * COLUMNS + (granules >>> shift);
   }
 
-  private int headOf(int list) {
-    return rowsInUse + HEADS + list * WORD;
+  private static int headOf(int list) {
+    return HEADS + list * WORD;
   }
 
-  private int columnsOf(int row) {
-    return rowsInUse + COLUMNS_IN_USE + row * WORD;
+  private static int columnsOf(int row) {
+    return COLUMNS_IN_USE + row * WORD;
   }
 
   private static int columnOf(int list) {
@@ -58,7 +58,7 @@ final class SegregatedIndex implements FreeIndex {
     int row = list >>> COLUMN_BITS;
     Lists.push(heap, headOf(list), block);
     heap.store(columnsOf(row), heap.load(columnsOf(row)) | (1 << columnOf(list)));
-    heap.store(rowsInUse, heap.load(rowsInUse) | (1 << row));
+    heap.store(ROWS_IN_USE, heap.load(ROWS_IN_USE) | (1 << row));
   }
 
   @Override
@@ -68,7 +68,7 @@ final class SegregatedIndex implements FreeIndex {
     if (!Lists.remove(heap, headOf(list), block)) return;
     int columns = heap.load(columnsOf(row)) & ~(1 << columnOf(list));
     heap.store(columnsOf(row), columns);
-    if (columns == 0) heap.store(rowsInUse, heap.load(rowsInUse) & ~(1 << row));
+    if (columns == 0) heap.store(ROWS_IN_USE, heap.load(ROWS_IN_USE) & ~(1 << row));
   }
 
   // The head of the first list after this one that is not empty. All of its blocks are larger.
@@ -76,7 +76,7 @@ final class SegregatedIndex implements FreeIndex {
     int row = list >>> COLUMN_BITS;
     int columns = heap.load(columnsOf(row)) & (~1 << columnOf(list));
     if (columns == 0) {
-      int rows = heap.load(rowsInUse) & (~1 << row);
+      int rows = heap.load(ROWS_IN_USE) & (~1 << row);
       if (rows == 0) return NONE;
       row = lowestBit(rows);
       columns = heap.load(columnsOf(row));
@@ -134,6 +134,6 @@ final class SegregatedIndex implements FreeIndex {
       if (columns != heap.load(columnsOf(row))) return "a bitmap disagrees with the free lists";
       if (columns != 0) rows |= 1 << row;
     }
-    return rows == heap.load(rowsInUse) ? null : "a bitmap disagrees with the free lists";
+    return rows == heap.load(ROWS_IN_USE) ? null : "a bitmap disagrees with the free lists";
   }
 }

@@ -9,16 +9,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Free blocks in a treap ordered by size and then address. C: size_tree.h. */
 final class SizeTree implements FreeIndex {
+  private static final int ROOT = INDEX;
   private static final int LEFT = 0;
   private static final int RIGHT = WORD;
   private static final int MAX_DEPTH = 240;
 
   private final Tags<?> heap;
-  private final int root;
 
-  SizeTree(Tags<?> heap, int index) {
+  SizeTree(Tags<?> heap) {
     this.heap = heap;
-    this.root = index;
   }
 
   private static long keyFor(int size, int block) {
@@ -40,7 +39,7 @@ final class SizeTree implements FreeIndex {
 
   @Override
   public int end() {
-    return root + WORD;
+    return ROOT + WORD;
   }
 
   // Parts a subtree into the keys below and above `key`, and hangs them on the two links.
@@ -78,7 +77,7 @@ final class SizeTree implements FreeIndex {
 
   // The link that holds the block, or would if it were in the tree.
   private int placeOf(int block, long key) {
-    int link = root;
+    int link = ROOT;
     for (int depth = 0; depth < MAX_DEPTH; depth++) {
       int node = heap.load(link);
       if (node == NONE || !outranks(node, block)) break;
@@ -103,7 +102,7 @@ final class SizeTree implements FreeIndex {
 
   int smallestFit(int size) {
     int best = NONE;
-    int node = heap.load(root);
+    int node = heap.load(ROOT);
     for (int depth = 0; node != NONE && depth < MAX_DEPTH; depth++) {
       boolean fits = heap.sizeOf(node) >= size;
       if (fits) best = node;
@@ -125,7 +124,7 @@ final class SizeTree implements FreeIndex {
 
   @Override
   public @Nullable String check(Tally indexed) {
-    boolean ordered = isOrdered(heap.load(root), NONE, 0, Long.MAX_VALUE, 0, indexed);
+    boolean ordered = isOrdered(heap.load(ROOT), NONE, 0, Long.MAX_VALUE, 0, indexed);
     return ordered ? null : "the tree of free blocks is out of order";
   }
 }

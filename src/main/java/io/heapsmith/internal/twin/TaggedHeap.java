@@ -6,8 +6,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A whole heap of tagged blocks, for an index and a rule that picks from it. C: tagged_heap.h. */
 abstract class TaggedHeap<I extends FreeIndex> extends LiveMap<I> {
-  static final int INDEX = 8;
-
   TaggedHeap(String name, ByteBuffer bytes, Function<Tags<?>, I> makeIndex) {
     super(name, bytes, makeIndex);
     layOutMapAt(index.end());

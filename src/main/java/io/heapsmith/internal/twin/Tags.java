@@ -22,7 +22,7 @@ abstract class Tags<I extends FreeIndex> extends Twin {
     return load(block - TAG);
   }
 
-  private void setTag(int block, int tag) {
+  final void setTag(int block, int tag) {
     store(block - TAG, tag);
   }
 
@@ -107,7 +107,7 @@ abstract class Tags<I extends FreeIndex> extends Twin {
   }
 
   @Override
-  final void format() {
+  void format() {
     clear(0, index.end());
     makeFree(first, span());
   }

@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 /** Two-level segregated fit: a block that fits well, in constant time. C: tlsf.c. */
 final class Tlsf extends TaggedHeap<SegregatedIndex> {
   Tlsf(ByteBuffer bytes) {
-    super("tlsf", bytes, heap -> new SegregatedIndex(heap, INDEX));
+    super("tlsf", bytes, SegregatedIndex::new);
   }
 
   @Override

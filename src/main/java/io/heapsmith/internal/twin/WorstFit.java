@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 /** The largest free block; the lowest on a tie. C: worst_fit.c. */
 final class WorstFit extends TaggedHeap<AddressTree> {
   WorstFit(ByteBuffer bytes) {
-    super("worst-fit", bytes, heap -> new AddressTree(heap, INDEX));
+    super("worst-fit", bytes, AddressTree::new);
   }
 
   @Override

@@ -1,0 +1,116 @@
+// When and how `hybrid` gives cached blocks back to be merged. Twin: HybridSweep.java.
+//
+// A cache has no limit, but a cached block keeps its neighbours apart and serves one size alone.
+// So two marks start a sweep, which empties the caches by a bounded step in each call:
+//
+//   CEILING  A request would be cut from above this height: the heap is about to grow.
+//   FLOOR    A free leaves fewer bytes than this in use: a phase of the program is ending, and
+//            the next should find whole free space, not the last one's blocks strewn over it.
+//
+// A mark moves on only once the caches are empty.
+
+#ifndef HEAPSMITH_HYBRID_SWEEP_H
+#define HEAPSMITH_HYBRID_SWEEP_H
+
+#include "hybrid_layout.h"
+
+enum {
+  // One step gives back this many slots, or a quarter as many blocks that need merging.
+  STEP = 64,
+  MERGE_COST = 4,
+  // The ceiling rises by at least this share. At 1/64 a new heap loses a point of utilisation.
+  RISE_SHARE = 256,
+  // The floor lies this share below the bytes in use, and at least this far: a smaller swing is a
+  // program's ordinary churn, which the caches are there to serve.
+  FALL_SHARE = 4,
+  LEAST_FALL = 64 * 1024,
+};
+
+// Makes the slot one of its page's spare ones. Returns whether that made the whole page free.
+ALWAYS_INLINE bool return_to_page(Heap *heap, Offset slot, uint32_t class) {
+  Offset page = page_of(heap, slot);
+  uint32_t spare = load(heap, page + SPARE);
+  uint32_t count = spare / ONE_SPARE + 1;
+  store(heap, slot, count == 1 ? NONE : page + spare % ONE_SPARE);
+  store(heap, page + SPARE, count * ONE_SPARE + (slot - page));
+  if (count == 1) list_push(heap, open_pages(class), page + TRAILER);
+  if (LIKELY((count + 1) * class * GRANULE <= TRAILER)) return false;
+  list_remove(heap, open_pages(class), page + TRAILER);
+  set_slot_class(heap, page, 0);
+  merge_and_free(heap, page);
+  return true;
+}
+
+// Takes one block out of a cache, and returns the cost of that.
+ALWAYS_INLINE int32_t give_back(Heap *heap, uint32_t class) {
+  Offset block = peek(heap, cache_of(class));
+  poke(heap, cache_of(class), load(heap, block));
+  if (class <= SLOT_CLASSES) return return_to_page(heap, block, class) ? MERGE_COST : 1;
+  merge_and_free(heap, block);
+  return MERGE_COST;
+}
+
+// The largest blocks go first, since they free the most. Returns whether the caches are empty.
+NEVER_INLINE bool sweep(Heap *heap, int32_t budget) {
+  for (uint32_t swept = CLASSES; swept > 0; swept--) {
+    while (UNLIKELY(peek(heap, cache_of(swept)) != NONE)) {
+      if (budget <= 0) return false;
+      budget -= give_back(heap, swept);
+    }
+  }
+  clear(heap, CARVED, PAGE_TABLE - CARVED);
+  return true;
+}
+
+static inline void empty_caches(Heap *heap) {
+  sweep(heap, (int32_t)most_blocks(heap) * MERGE_COST);
+}
+
+// ---- The ceiling ----
+
+ALWAYS_INLINE uint32_t height_of(const Heap *heap, Offset room, uint32_t size) {
+  return room - (Offset)heap->first + size;
+}
+
+ALWAYS_INLINE bool is_under_ceiling(const Heap *heap, Offset room, uint32_t size) {
+  return room != NONE && height_of(heap, room, size) <= peek(heap, CEILING);
+}
+
+// Memory that is touched already costs nothing, so the ceiling crosses it in long strides.
+static inline void raise_ceiling(Heap *heap, uint32_t height) {
+  uint32_t touched_above = max(peek(heap, TOUCHED), height) - height;
+  poke(heap, CEILING, round_up(height + touched_above / 2 + height / RISE_SHARE, PAGE));
+}
+
+// A free block of at least `size` bytes, or NONE.
+ALWAYS_INLINE Offset find_room(Heap *heap, uint32_t size) {
+  Offset room = find_good_fit(heap, size);
+  if (LIKELY(is_under_ceiling(heap, room, size))) return room;
+  bool emptied = sweep(heap, STEP);
+  room = find_good_fit(heap, size);
+  if (emptied && room != NONE && !is_under_ceiling(heap, room, size)) {
+    raise_ceiling(heap, height_of(heap, room, size));
+  }
+  return room;
+}
+
+// ---- The floor ----
+
+// A request that the caches could not serve shows that the program still wants memory.
+ALWAYS_INLINE void reset_floor(Heap *heap) {
+  uint32_t used = bytes_in_use(heap);
+  poke(heap, FLOOR, used - min(used, max(used / FALL_SHARE, LEAST_FALL)));
+}
+
+ALWAYS_INLINE bool is_under_floor(const Heap *heap) {
+  return bytes_in_use(heap) < peek(heap, FLOOR);
+}
+
+// Returns true, so that a free can end in a jump to it.
+NEVER_INLINE bool sweep_under_floor(Heap *heap) {
+  uint32_t used = bytes_in_use(heap);
+  if (sweep(heap, STEP)) poke(heap, FLOOR, used - used / FALL_SHARE);
+  return true;
+}
+
+#endif
