@@ -15,9 +15,9 @@
 #include "hybrid_layout.h"
 
 enum {
-  // One step gives back this many slots, or a quarter as many blocks that need merging.
-  STEP = 64,
-  MERGE_COST = 4,
+  // One step gives back this many slots, or an eighth as many blocks that need merging.
+  STEP = 128,
+  MERGE_COST = 8,
   // The ceiling rises by at least this share. At 1/64 a new heap loses a point of utilisation.
   RISE_SHARE = 256,
   // The floor lies this share below the bytes in use, and at least this far: a smaller swing is a

@@ -4,8 +4,8 @@ import java.nio.ByteBuffer;
 
 /** When and how {@code hybrid} gives cached blocks back to be merged. C: hybrid_sweep.h. */
 abstract class HybridSweep extends HybridInspection {
-  private static final int STEP = 64;
-  private static final int MERGE_COST = 4;
+  private static final int STEP = 128;
+  private static final int MERGE_COST = 8;
   private static final int RISE_SHARE = 256;
   private static final int FALL_SHARE = 4;
   private static final int LEAST_FALL = 64 * 1024;
