@@ -6,8 +6,9 @@
 #include "hybrid_sweep.h"
 
 // A batch of tagged blocks adds this share to what its class has had lately, and so a size that is
-// seldom asked for gets one block at a time.
-enum { BATCH_SHARE = 4, LARGEST_BATCH = 8192 };
+// seldom asked for gets one block at a time. The malloc counts on no write going further than the
+// largest batch past a block that it is given.
+enum { BATCH_SHARE = 4, LARGEST_BATCH = 4096 };
 
 // Makes a row of new blocks the class's cache, the lowest first.
 ALWAYS_INLINE void fill_cache(Heap *heap, uint32_t class, Offset row, uint32_t count) {

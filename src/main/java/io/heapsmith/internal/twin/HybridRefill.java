@@ -5,7 +5,7 @@ import java.nio.ByteBuffer;
 /** How {@code hybrid} fills an empty cache. C: hybrid_refill.h. */
 abstract class HybridRefill extends HybridSweep {
   private static final int BATCH_SHARE = 4;
-  private static final int LARGEST_BATCH = 8192;
+  private static final int LARGEST_BATCH = 4096;
 
   HybridRefill(ByteBuffer bytes) {
     super(bytes);
