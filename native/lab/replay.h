@@ -19,9 +19,10 @@ Checked checked_pass(Subject *subject, const Trace *trace);
 // Replies "ok FAILED PEAK_MET PEAK_RESIDENT MISALIGNED", and returns FAILED.
 uint64_t verify_pass(Subject *subject, const Trace *trace);
 
-// Replies "ok NANOSECONDS FAILED AGED_RESIDENT" for the quickest of as many passes as fill a few
-// milliseconds. AGED_RESIDENT is the peak of a checked pass that follows the 15th timed one, or the
-// one in which the heap ran out; until then it is -1.
+// Replies "ok NANOSECONDS FAILED AGED_RESIDENT RAN_OUT" for the quickest of as many passes as fill
+// a few milliseconds. RAN_OUT is 1 once a pass has refused more than the first did; each pass then
+// has a new heap. AGED_RESIDENT is the peak of a checked pass that follows the 15th timed one, or
+// the one that ran out; until then it is -1.
 void timed_passes(Subject *subject, const Trace *trace, uint64_t failed_when_verified);
 
 // Times requests met, requests refused and frees apart. Replies "ok" and "NANOSECONDS CALLS" for

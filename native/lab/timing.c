@@ -72,7 +72,7 @@ void timed_passes(Subject *subject, const Trace *trace, uint64_t failed_when_ver
       aged_resident = resident > 0 ? resident : 0;
     }
   }
-  reply("ok %" PRId64 " %" PRIu64 " %" PRId64, best, failed, aged_resident);
+  reply("ok %" PRId64 " %" PRIu64 " %" PRId64 " %d", best, failed, aged_resident, needs_new_heap);
 }
 
 enum { MET, REFUSED, FREED, OUTCOMES, SPLIT_PASSES = 7 };

@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 public final class Comparison {
   private static final int ROUNDS = 5;
 
+  private static final String RAN_OUT =
+      "a new heap met every request, but ran out of room when the trace ran on it again";
+
   /** A plug-in may refuse a smaller region than this without being faulty. */
   private static final long ROOMY_HEAP = 64 << 20;
 
@@ -194,6 +197,7 @@ public final class Comparison {
     private long[] timedPasses() throws Worker.FaultException, TimeoutException {
       long[] reply = ask("time");
       if (reply[2] != TimedReplay.NOT_YET_AGED) agedResident = Math.max(reply[2], met);
+      if (reply[3] != 0 && failed == 0) remark(RAN_OUT);
       return reply;
     }
 
@@ -206,8 +210,11 @@ public final class Comparison {
           agedResident = other.agedResident;
       }
       while (agedResident == null && spent.compareTo(limit) <= 0) timedPasses();
-      if (agedResident == null)
-        note += (note.isEmpty() ? "" : "; ") + "too slow to be aged within --time-limit";
+      if (agedResident == null) remark("too slow to be aged within --time-limit");
+    }
+
+    private void remark(String remark) {
+      if (!note.contains(remark)) note += (note.isEmpty() ? "" : "; ") + remark;
     }
 
     void finish() {

@@ -26,6 +26,8 @@ final class HeapReplay extends TimedReplay {
 
   private final long[] blocks;
   private Heap heap;
+  private long failedWhenVerified = Long.MAX_VALUE;
+  private boolean needsNewHeap;
   private long age;
   private long agedResident = NOT_YET_AGED;
 
@@ -40,21 +42,26 @@ final class HeapReplay extends TimedReplay {
 
   long[] verify() {
     long[] reply = checkedPass();
+    failedWhenVerified = reply[0];
     warmUp();
     return reply;
   }
 
   long[] timeAndAge() {
     long[] round = time();
-    return new long[] {round[0], round[1], agedResident};
+    return new long[] {round[0], round[1], agedResident, needsNewHeap ? 1 : 0};
   }
 
   @Override
-  void afterPass() {
-    if (++age != AGEING_PASSES) return;
-    freeEverything();
-    checkedPass();
-    agedResident = pages.resident();
+  boolean afterPass(long failed) {
+    boolean ranOut = failed > failedWhenVerified && !needsNewHeap;
+    if (agedResident == NOT_YET_AGED && (++age == AGEING_PASSES || ranOut)) {
+      freeEverything();
+      checkedPass();
+      agedResident = pages.resident();
+    }
+    needsNewHeap |= ranOut;
+    return !ranOut;
   }
 
   private long[] checkedPass() {
@@ -142,7 +149,8 @@ final class HeapReplay extends TimedReplay {
 
   @Override
   void freeEverything() {
-    Replays.freeAll(heap, blocks, trace);
+    if (needsNewHeap) startAnew();
+    else Replays.freeAll(heap, blocks, trace);
   }
 
   // Not through apply(): with all three calls in it, that is too large for the JIT compiler to

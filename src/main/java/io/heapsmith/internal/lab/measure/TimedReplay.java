@@ -19,8 +19,10 @@ abstract class TimedReplay {
 
   abstract void freeEverything();
 
-  /** Called after each pass, outside its time. */
-  void afterPass() {}
+  /** Called after each pass, outside its time. Returns whether the pass is to count. */
+  boolean afterPass(long failed) {
+    return true;
+  }
 
   /** One round: the quickest pass's nanoseconds, and the last pass's refusals. */
   final long[] time() {
@@ -40,8 +42,9 @@ abstract class TimedReplay {
       long start = System.nanoTime();
       for (int from = 0; from < trace.count(); from += STRETCH)
         failed += replay(from, Math.min(from + STRETCH, trace.count()));
-      best = Math.min(best, System.nanoTime() - start);
-      afterPass();
+      long elapsed = System.nanoTime() - start;
+      if (afterPass(failed)) best = Math.min(best, elapsed);
+      else passes = -1;
     }
     return new long[] {best, failed};
   }

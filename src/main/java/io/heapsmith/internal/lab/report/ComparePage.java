@@ -45,7 +45,6 @@ public final class ComparePage {
       workloads.put(history.profile().name(), sections);
     }
     List<String> method = new ArrayList<>(METHOD);
-    method.add(0, Verdict.RULE);
     if (histories.size() < results.jobs().size())
       method.add(
           "Only the first "
@@ -61,7 +60,9 @@ public final class ComparePage {
     List<String> first = paragraphs.get(0);
     Page page = new Page("compare", first.get(0), first.subList(1, first.size()));
     paragraphs.subList(1, paragraphs.size()).forEach(page::paragraph);
-    return page.code(advice.snippets()).paragraph(verdict.sentences());
+    return page.code(advice.snippets())
+        .paragraph(List.of(Verdict.RULE))
+        .paragraph(verdict.sentences());
   }
 
   // Backends leave the same bytes, so a page of measuring must not put a slow one on the frontier.

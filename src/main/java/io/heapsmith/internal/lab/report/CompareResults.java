@@ -32,7 +32,7 @@ public record CompareResults(
     boolean each)
     implements Results {
   static final String SMALLEST_HEAP =
-      "A verified replay met every request in a heap of exactly the size shown, and a replay in one byte less did not."
+      "A verified replay met every request in a new heap of exactly the size shown, and a replay in one byte less did not."
           + " Success is not monotonic: a larger heap may fail, and a smaller one that was not tried may work.";
 
   /** The aged figures come last, so that a script finds the older CSV columns where they were. */
@@ -125,8 +125,10 @@ public record CompareResults(
     new Verdict(Standing.of(measurements))
         .sentences()
         .forEach(sentence -> text.append(Text.paragraph(sentence)));
-    for (List<String> advice : new Advice(this).paragraphs())
-      text.append('\n').append(Text.paragraph(String.join(" ", advice)));
+    List<List<String>> advice = new Advice(this).paragraphs();
+    if (!advice.isEmpty()) text.append(Text.paragraph(Verdict.RULE));
+    for (List<String> sentences : advice)
+      text.append('\n').append(Text.paragraph(String.join(" ", sentences)));
     return text.toString();
   }
 

@@ -20,8 +20,8 @@ final class Verdict {
           + " neither. What a malloc maps before main is not counted against it.";
 
   static final String RULE =
-      "Each choice is the fastest of its kind that, once aged, holds at most a quarter more memory"
-          + " than the most frugal of that kind.";
+      "Among mallocs, and among fixed heaps, the choice is the fastest that, once aged, holds at most"
+          + " a quarter more memory than the most frugal.";
 
   static final double MOST_EXTRA_MEMORY = 1.25;
 

@@ -43,4 +43,15 @@ class MinHeapTest {
     assertThat(run.rows()).allSatisfy(row -> assertThat(row).containsEntry("min_heap", null));
     assertThat(run.row("allocator", "tlsf").get("note")).asString().contains("no heap");
   }
+
+  @Test
+  void theFigureHoldsOnEveryBackendAndANoteSaysIfAgeingBreaksIt() throws IOException {
+    String compare = "compare git --algorithm hybrid --no-peers --format json --backend";
+    long heap = (long) number(Run.of(compare, "c", "--min-heap").rows().get(0), "min_heap");
+    Run run = Run.of(compare, "c,java", "--heap", heap);
+    assertThat(run.rows())
+        .hasSize(2)
+        .allSatisfy(row -> assertThat(row).containsEntry("status", "ok"));
+    assertThat(run.rows()).allMatch(row -> row.get("note").toString().contains("ran out of room"));
+  }
 }
