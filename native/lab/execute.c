@@ -1,15 +1,11 @@
 // Makes a journal's calls, and minds the bytes of the blocks. Judge.java minds where they lie.
 
-#define _GNU_SOURCE
-#include <signal.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
-#include "guarded_region.h"
+#include "ending.h"
 #include "heapsmith.h"
-#include "journal.h"
+#include "output.h"
 #include "pattern.h"
 #include "plugin_library.h"
+#include "watch.h"
 
 // These are as in Subject.java.
 enum { SHORT_SCENARIO = 64, MOST_BYTES_FILLED = 64 << 20 };
@@ -20,42 +16,14 @@ typedef struct {
   bool live;
 } Block;
 
-// Global, because the signal handler needs them.
 static Journal *journal;
 static Region region;
-
 static Plugin plugin;
 static void *allocator;
 static Block blocks[IDS];
 static int64_t ids_in_use;
 static size_t bytes_filled;
-
-static _Noreturn void end(Ending ending, int64_t value) {
-  journal->value = value;
-  journal->ending = ending;
-  _exit(0);
-}
-
-static int64_t offset_of(const void *address) {
-  return (int64_t)((uintptr_t)address - (uintptr_t)region.start);
-}
-
-// The first touch of a guard makes it readable and is tried again, so a second one is a write.
-// NOLINTBEGIN(bugprone-signal-handler,cert-sig30-c): it makes only system calls
-static void on_bad_access(int number, siginfo_t *access, void *context) {
-  (void)context;
-  if (journal->touching != IN_PLUG_IN) end(UNUSABLE, journal->touching);
-  if (access->si_code <= 0 || !region_guards(region, access->si_addr)) end(CRASHED, number);
-  int64_t offset = offset_of(access->si_addr);
-  if (journal->ending == READ_OUTSIDE)
-    end(offset == journal->value ? WROTE_OUTSIDE : READ_OUTSIDE, journal->value);
-  journal->ending = READ_OUTSIDE;
-  journal->value = offset;
-  uint8_t *guard =
-      offset < 0 ? region.start - GUARD_BYTES : region.start + region.size + region.slack;
-  mprotect(guard, GUARD_BYTES, PROT_READ);
-}
-// NOLINTEND(bugprone-signal-handler,cert-sig30-c)
+static bool checker_is_quiet;
 
 static void expect_guards_untouched(void) {
   if (journal->ending == READ_OUTSIDE) end(READ_OUTSIDE, journal->value);
@@ -64,14 +32,20 @@ static void expect_guards_untouched(void) {
   }
 }
 
-static void expect_filled(int64_t id, const uint8_t *address, size_t size, Ending otherwise) {
+static void expect_filled(int64_t id, Block block, uint64_t pattern, Ending otherwise) {
   journal->touching = id;
-  if (!is_filled(address, size, pattern_for((uint64_t)id))) end(otherwise, id);
+  if (!is_filled(block.address, block.size, pattern)) {
+    size_t at = 0;
+    while (block.address[at] == ((const uint8_t *)&pattern)[at % sizeof pattern]) at++;
+    journal->wrong_byte = (int64_t)at;
+    journal->stack[0] = '\0';  // a watch may have left that of a harmless write
+    end(otherwise, id);
+  }
   journal->touching = IN_PLUG_IN;
 }
 
 static void expect_intact(int64_t id) {
-  if (blocks[id].live) expect_filled(id, blocks[id].address, blocks[id].size, CHANGED);
+  if (blocks[id].live) expect_filled(id, blocks[id], pattern_for((uint64_t)id), CHANGED);
 }
 
 // Returns whether any block is live.
@@ -84,20 +58,40 @@ static bool expect_all_intact(void) {
   return any;
 }
 
-static void accept(Step *step, uint8_t *address) {
-  Block *block = &blocks[step->id];
-  step->result = address ? offset_of(address) : NO_BLOCK;
+static void on_watched_byte_changed(void) { end(CHANGED, journal->watched_id); }
+
+// A call may do as it likes with the block that it is about.
+static void watch_unless_about(int64_t id) {
+  if (journal->watched_id == NOTHING || journal->watched_id == id) return;
+  Block block = blocks[journal->watched_id];
+  if (block.live && (uint64_t)journal->watched_byte < block.size)
+    watch_start(block.address + journal->watched_byte, on_watched_byte_changed);
+}
+
+static void expect_within_break(int64_t id, int64_t offset, size_t size) {
+  if (plugin.heap_size && offset >= 0 && (uint64_t)offset < region.size &&
+      (uint64_t)offset + size > plugin.heap_size())
+    end(PAST_BREAK, id);
+}
+
+static void accept(Step *step, uint8_t *address, size_t size) {
+  watch_stop();
+  int64_t id = step->id;
+  Block *block = &blocks[id];
+  step->result = address ? offset_in(region, address) : NO_BLOCK;
   expect_guards_untouched();
   if (!address) return;
-  if (step->size > HEAPSMITH_MAX_REGION) end(FINISHED, 0);
-  if (block->live)
-    expect_filled(step->id, address, step->size < block->size ? step->size : block->size, LOST);
-  journal->touching = step->id;
-  fill(address, step->size, pattern_for((uint64_t)step->id));
+  if (size > HEAPSMITH_MAX_REGION) end(FINISHED, 0);
+  if (size > 0) expect_within_break(id, step->result, size);
+  Block kept = {address, size < block->size ? size : block->size, true};
+  if (block->live) expect_filled(id, kept, pattern_for((uint64_t)id), LOST);
+  *block = (Block){address, size, true};
+  if (step->kind == STEP_ZEROED) expect_filled(id, *block, 0, NOT_ZEROED);
+  journal->touching = id;
+  fill(address, size, pattern_for((uint64_t)id));
   journal->touching = IN_PLUG_IN;
-  bytes_filled += step->size;
-  *block = (Block){address, step->size, true};
-  if (step->id >= ids_in_use) ids_in_use = step->id + 1;
+  bytes_filled += size;
+  if (id >= ids_in_use) ids_in_use = id + 1;
 }
 
 static void release(Step *step, uint8_t *address) {
@@ -113,35 +107,88 @@ static bool starts_live_block(const uint8_t *address) {
   return false;
 }
 
+// With 32 bits, a huge size stays huge.
+static size_t narrowed(uint64_t size) {
+  return (size_t)size == size ? (size_t)size : (size_t)size | ~(size_t)UINT16_MAX;
+}
+
+static void take_zeroed(Step *step) {
+  size_t count = narrowed(step->elements);
+  size_t size = narrowed(step->size);
+  size_t bytes = 0;
+  if (__builtin_mul_overflow(count, size, &bytes)) bytes = SIZE_MAX;
+  accept(step, plugin.calloc(allocator, count, size), bytes);
+}
+
 // Plug-ins differ on realloc(NULL), realloc to 0 and free(NULL), so they get none of these.
 static void take(Step *step) {
   Block *block = &blocks[step->id];
+  size_t size = narrowed(step->size);
   expect_intact(step->id);
+  watch_unless_about(step->kind == STEP_BAD_FREE ? NOTHING : step->id);
   if (step->kind == STEP_BAD_FREE) {
-    uint8_t *address = (uint8_t *)((uintptr_t)block->address + step->size);
+    uint8_t *address = (uint8_t *)((uintptr_t)block->address + (uintptr_t)step->size);
     if (block->address && !starts_live_block(address)) release(step, address);
   } else if (step->kind == STEP_FREE) {
     if (block->live) release(step, block->address);
     block->live = false;
+  } else if (step->kind == STEP_ZEROED) {
+    if (!block->live && plugin.calloc) take_zeroed(step);
   } else if (!block->live) {
-    accept(step, plugin.alloc(allocator, step->size));
-  } else if (step->kind == STEP_REALLOCATE && plugin.realloc && step->size != 0) {
-    accept(step, plugin.realloc(allocator, block->address, step->size));
+    accept(step, plugin.alloc(allocator, size), size);
+  } else if (step->kind == STEP_REALLOCATE && plugin.realloc && size != 0) {
+    accept(step, plugin.realloc(allocator, block->address, size), size);
   }
+  watch_stop();
+}
+
+static bool run_checker(void) {
+  journal->checking = true;
+  watch_unless_about(NOTHING);
+  bool sound = plugin.check(allocator);
+  watch_stop();
+  expect_guards_untouched();
+  journal->checking = false;
+  return sound;
+}
+
+// A new heap shows the checker's habits: one that rejects it is a stub, and one that prints then
+// does not print only to complain.
+static void meet_checker(void) {
+  if (journal->options & WITHOUT_CHECKER) plugin.check = NULL;
+  if (!plugin.check) return;
+  int64_t printed = output_size();
+  if (!run_checker()) {
+    journal->features |= CHECKER_FAILS_NEW_HEAP;
+    plugin.check = NULL;
+  }
+  checker_is_quiet = output_size() == printed;
+}
+
+static void expect_checker_content(void) {
+  if (!plugin.check) return;
+  int64_t printed = checker_is_quiet ? output_size() : 0;
+  if (!run_checker()) end(CHECK_FAILED, 0);
+  if (!checker_is_quiet || output_size() == printed) return;
+  output_read(printed, journal->checker_said, TEXT_BYTES);
+  journal->checker_spoke_at = journal->at;
+  checker_is_quiet = false;
 }
 
 static void create(const char *plugin_path) {
-  plugin = load_plugin(plugin_path);
-  journal->has_realloc = plugin.realloc != NULL;
-  region = region_map((size_t)journal->heap);
+  record_endings(journal, &region);
+  region = region_map((size_t)journal->heap, !(journal->options & AT_HIGH_ADDRESS));
   memset(region.start + region.size, (uint8_t)pattern_for(IDS), region.slack);
-  struct sigaction action = {.sa_sigaction = on_bad_access, .sa_flags = SA_SIGINFO};
-  sigaction(SIGSEGV, &action, NULL);
-  sigaction(SIGBUS, &action, NULL);
+  journal->region = (int64_t)(uintptr_t)region.start;
+  plugin = load_plugin(plugin_path);
+  journal->features = (plugin.realloc ? HAS_REALLOC : 0) | (plugin.calloc ? HAS_CALLOC : 0) |
+                      (plugin.has_own_memory ? HAS_OWN_MEMORY : 0);
+  journal->alignment = (int64_t)plugin.alignment;
   journal->at = AT_CREATE;
   allocator = plugin.create(region.start, region.size);
   if (!allocator) end(CREATE_REFUSED, 0);
   expect_guards_untouched();
+  meet_checker();
 }
 
 void execute(const char *plugin_path, Journal *shared) {
@@ -152,9 +199,10 @@ void execute(const char *plugin_path, Journal *shared) {
     journal->at = i;
     take(&journal->steps[i]);
     if (count <= SHORT_SCENARIO) expect_all_intact();
+    if (count <= SHORT_SCENARIO || (count - 1 - i) % SHORT_SCENARIO == 0) expect_checker_content();
   }
   // A plug-in may fairly object to being destroyed with blocks still live.
-  if (expect_all_intact()) end(FINISHED, 0);
+  if (expect_all_intact() || journal->options & WITHOUT_DESTROY) end(FINISHED, 0);
   journal->at = count;
   plugin.destroy(allocator);
   end(journal->ending == READ_OUTSIDE ? READ_OUTSIDE : FINISHED, journal->value);

@@ -8,17 +8,21 @@
 #include "channel.h"
 #include "heapsmith.h"
 
+// The lowest address that suits the largest alignment.
+enum { LOW_START = 1 << 30 };
+
 static uint8_t *end_of_guards(Region region) {
   return region.start + region.size + region.slack + GUARD_BYTES;
 }
 
-Region region_map(size_t size) {
+Region region_map(size_t size, bool low) {
   Region region = {.size = size, .slack = -size % heapsmith_page_size()};
   size_t alignment = heapsmith_page_size();
-  while (2 * alignment <= size) alignment *= 2;
+  while (alignment <= size / 2) alignment *= 2;
+  void *wanted = low ? (void *)(uintptr_t)(LOW_START - GUARD_BYTES) : NULL;
   size_t reserved = alignment + size + region.slack + 2UL * GUARD_BYTES;
   uint8_t *first =
-      mmap(NULL, reserved, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+      mmap(wanted, reserved, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (first == MAP_FAILED) give_up("cannot map the heap", strerror(errno));
   size_t lead = -(uintptr_t)(first + GUARD_BYTES) % alignment;
   region.start = first + lead + GUARD_BYTES;

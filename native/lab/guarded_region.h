@@ -16,7 +16,8 @@ typedef struct {
 enum { GUARD_BYTES = 1 << 20 };
 
 // The start is a multiple of the size's highest power of two, as some buddy allocators assume.
-Region region_map(size_t size);
+// A low region lies under 4 GiB if there is room, so that a pointer into it fits in four bytes.
+Region region_map(size_t size, bool low);
 
 // The plug-in may have unmapped its part already.
 void region_unmap(Region region);

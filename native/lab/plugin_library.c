@@ -63,15 +63,80 @@ static void require_our_architecture(const char *path) {
   give_up("wrong architecture", why);
 }
 
-// ISO C has no cast from a data pointer to a function pointer, hence the copy.
-static void find_function(void *library, const char *name, void *function, bool required) {
+// dlsym also searches what the library depends on, where it would find the C library's malloc.
+static void *own_symbol(void *library, const char *name) {
   void *address = dlsym(library, name);
-  if (!address && required) {
-    char why[128];
-    snprintf(why, sizeof why, "%s (it must be exported, and in C++ be extern \"C\")", name);
-    give_up("a function is missing", why);
-  }
+  void *ours = NULL;
+  void *owner = NULL;
+  Dl_info unused;
+  if (!address || dlinfo(library, RTLD_DI_LINKMAP, &ours) != 0) return NULL;
+  return dladdr1(address, &unused, &owner, RTLD_DL_LINKMAP) && owner == ours ? address : NULL;
+}
+
+// ISO C has no cast from a data pointer to a function pointer, hence the copy.
+static bool store(void *function, void *address) {
   memcpy(function, &address, sizeof address);
+  return address != NULL;
+}
+
+static void require_function(void *library, const char *name, void *function) {
+  if (store(function, dlsym(library, name))) return;
+  char why[128];
+  snprintf(why, sizeof why, "%s (it must be exported, and in C++ be extern \"C\")", name);
+  give_up("a function is missing", why);
+}
+
+static void find_plugin_functions(Plugin *plugin) {
+  void *library = plugin->library;
+  require_function(library, "allocator_create", &plugin->create);
+  require_function(library, "allocator_alloc", &plugin->alloc);
+  require_function(library, "allocator_free", &plugin->free);
+  require_function(library, "allocator_destroy", &plugin->destroy);
+  store(&plugin->realloc, dlsym(library, "allocator_realloc"));
+  store(&plugin->calloc, dlsym(library, "allocator_calloc"));
+  store(&plugin->check, dlsym(library, "allocator_check"));
+  // The rest are defined by the glue that Glue.java writes.
+  store(&plugin->heap_size, dlsym(library, "heapsmith_glue_heap_size"));
+  const size_t *alignment = dlsym(library, "heapsmith_glue_alignment");
+  if (alignment) plugin->alignment = *alignment;
+  plugin->has_own_memory = dlsym(library, "heapsmith_glue_own_memory") != NULL;
+}
+
+// Each wrapper is one jump, as a call to a preloaded malloc is.
+static struct {
+  void *(*malloc)(size_t size);
+  void (*free)(void *block);
+  void *(*realloc)(void *block, size_t size);
+  void *(*calloc)(size_t count, size_t size);
+} standard;
+
+#define UNUSED __attribute__((unused))
+
+static void *create_nothing(void *memory, UNUSED size_t size) { return memory; }
+static void destroy_nothing(UNUSED void *allocator) {}
+static void *call_malloc(UNUSED void *allocator, size_t size) { return standard.malloc(size); }
+static void call_free(UNUSED void *allocator, void *block) { standard.free(block); }
+static void *call_realloc(UNUSED void *allocator, void *block, size_t size) {
+  return standard.realloc(block, size);
+}
+static void *call_calloc(UNUSED void *allocator, size_t count, size_t size) {
+  return standard.calloc(count, size);
+}
+
+static bool find_standard_functions(Plugin *plugin) {
+  void *library = plugin->library;
+  if (dlsym(library, "allocator_create") ||
+      !store(&standard.malloc, own_symbol(library, "malloc")) ||
+      !store(&standard.free, own_symbol(library, "free")))
+    return false;
+  plugin->create = create_nothing;
+  plugin->destroy = destroy_nothing;
+  plugin->alloc = call_malloc;
+  plugin->free = call_free;
+  if (store(&standard.realloc, own_symbol(library, "realloc"))) plugin->realloc = call_realloc;
+  if (store(&standard.calloc, own_symbol(library, "calloc"))) plugin->calloc = call_calloc;
+  plugin->has_own_memory = plugin->is_malloc = true;
+  return true;
 }
 
 Plugin load_plugin(const char *path) {
@@ -80,17 +145,16 @@ Plugin load_plugin(const char *path) {
   if (!realpath(path, absolute))
     give_up(CANNOT_LOAD, errno == ENOENT ? "no such file" : strerror(errno));
   require_our_architecture(absolute);
-  Plugin plugin = {.library = dlopen(absolute, RTLD_NOW | RTLD_LOCAL), .path = path};
-  if (!plugin.library) give_up(CANNOT_LOAD, dlerror());
-  find_function(plugin.library, "allocator_create", &plugin.create, true);
-  find_function(plugin.library, "allocator_alloc", &plugin.alloc, true);
-  find_function(plugin.library, "allocator_free", &plugin.free, true);
-  find_function(plugin.library, "allocator_destroy", &plugin.destroy, true);
-  find_function(plugin.library, "allocator_realloc", &plugin.realloc, false);
+  // Deep binding makes a realloc that calls malloc get its own, and not the C library's.
+  void *library = dlopen(absolute, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
+  if (!library) give_up(CANNOT_LOAD, dlerror());
+  Plugin plugin = {.library = library, .path = path, .alignment = 16};
+  if (!find_standard_functions(&plugin)) find_plugin_functions(&plugin);
   return plugin;
 }
 
 void reload_plugin(Plugin *plugin) {
+  if (plugin->is_malloc) return;  // it may have left threads and destructors behind
   dlclose(plugin->library);
   *plugin = load_plugin(plugin->path);
 }

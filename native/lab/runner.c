@@ -3,7 +3,8 @@
 //   heapsmith-runner built-in ALGORITHM_NUMBER | plug-in PATH | malloc
 //
 // Commands, a line each: "load HEAP_BYTES PATH" once; "verify" or "meets" once; then "time" and
-// "split". Replies start with "ok", "fault" or "error". ReplayWorker.java speaks the same.
+// "split". "heap-size" asks how far mem_sbrk has grown the heap, which is 0 if it is not used.
+// Replies start with "ok", "fault" or "error". ReplayWorker.java speaks the same.
 //
 //   heapsmith-runner fuzz PATH JOURNAL
 //
@@ -42,7 +43,7 @@ static bool create_plug_in_heap(Subject *subject, size_t size) {
     region_unmap(region);
     reload_plugin(&subject->plugin);
   }
-  region = region_map(size);
+  region = region_map(size, true);
   subject->allocator = subject->plugin.create(region.start, size);
   return subject->allocator != NULL;
 }
@@ -50,7 +51,7 @@ static bool create_plug_in_heap(Subject *subject, size_t size) {
 // One that refuses a size that is not a power of two is offered the power of two below.
 static bool start_plug_in(Subject *subject) {
   size_t power = 1;
-  while (2 * power <= subject->region_size) power *= 2;
+  while (power <= subject->region_size / 2) power *= 2;
   return create_plug_in_heap(subject, subject->region_size) ||
          (power != subject->region_size && create_plug_in_heap(subject, power));
 }
@@ -81,7 +82,7 @@ static void choose_subject(Subject *subject, const char *kind, const char *which
 
 static const Trace *load(Subject *subject, const char *arguments) {
   char *path = NULL;
-  subject->region_size = strtoull(arguments, &path, 10);
+  subject->region_size = (size_t)strtoull(arguments, &path, 10);
   const Trace *trace = map_file(path + 1, false);
   subject->blocks = map_scratch(trace->slots * sizeof *subject->blocks);
   subject->sizes = map_scratch(trace->slots * sizeof *subject->sizes);
@@ -118,6 +119,8 @@ int main(int argc, char **argv) {
       advance_pass(&subject, trace, strtoull(line + strlen("advance "), NULL, 10));
     } else if (strcmp(line, "time") == 0) {
       timed_passes(&subject, trace, failed);
+    } else if (strcmp(line, "heap-size") == 0) {
+      reply("ok %zu", subject.plugin.heap_size ? subject.plugin.heap_size() : 0);
     } else if (strcmp(line, "split") == 0) {
       split_passes(&subject, trace);
     } else {

@@ -14,8 +14,10 @@
 
 #include "channel.h"
 #include "journal.h"
+#include "output.h"
+#include "stack.h"
 
-enum { TICK_MS = 5, SETUP_PATIENCE_MS = 2000, LONGEST_SCENARIO_MS = 5000 };
+enum { TICK_MS = 5, SETUP_PATIENCE_MS = 2000, LONGEST_SCENARIO_MS = 5000, LAST_WORDS_MS = 500 };
 
 static int64_t processor_ms(pid_t child) {
   clockid_t clock = 0;
@@ -47,6 +49,7 @@ static bool await(pid_t child, Journal *journal, int64_t patience_ms, int *statu
   int64_t since = 0;
   while (waitpid(child, status, WNOHANG) == 0) {
     if (sigtimedwait(&ended, NULL, &(struct timespec){.tv_nsec = TICK_MS * 1000000L}) > 0) continue;
+    output_limit();
     running = processor_ms(child);
     if (!is_runnable(child)) asleep += TICK_MS;
     if (journal->at != at || journal->touching != IN_PLUG_IN) since = running + asleep;
@@ -57,11 +60,26 @@ static bool await(pid_t child, Journal *journal, int64_t patience_ms, int *statu
   return true;
 }
 
+// The child is first asked to say where it is.
+static void stop(pid_t child, int *status) {
+  kill(child, SIGXCPU);
+  for (int32_t waited = 0; waited < LAST_WORDS_MS; waited++) {
+    if (waitpid(child, status, WNOHANG) != 0) return;
+    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+  }
+  kill(child, SIGKILL);
+  waitpid(child, status, 0);
+}
+
 static void run(const char *plugin_path, Journal *journal, int64_t patience_ms) {
   journal->at = AT_LOAD;
   journal->touching = IN_PLUG_IN;
   journal->ending = UNFINISHED;
-  journal->time_is_up = false;
+  journal->time_is_up = journal->checking = false;
+  journal->accessed = NO_BLOCK;
+  journal->checker_spoke_at = NOTHING;
+  journal->stack[0] = '\0';
+  output_clear();
   pid_t child = fork();
   if (child < 0) give_up("cannot start a process", strerror(errno));
   if (child == 0) {
@@ -70,10 +88,8 @@ static void run(const char *plugin_path, Journal *journal, int64_t patience_ms) 
   }
   int status = 0;
   bool ended = await(child, journal, patience_ms, &status);
-  if (!ended) {
-    kill(child, SIGKILL);
-    waitpid(child, &status, 0);
-  }
+  if (!ended) stop(child, &status);
+  output_read(output_size() - (TEXT_BYTES - 1), journal->printed, TEXT_BYTES);
   if (journal->ending != UNFINISHED) return;
   journal->ending = !ended ? HUNG : WIFSIGNALED(status) ? CRASHED : EXITED;
   journal->value = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status);
@@ -81,6 +97,8 @@ static void run(const char *plugin_path, Journal *journal, int64_t patience_ms) 
 
 void serve_fuzzer(const char *plugin_path, const char *journal_path) {
   Journal *journal = map_file(journal_path, true);
+  output_capture();
+  stack_prepare();
   char line[64] = {0};
   while (channel_read(line, sizeof line)) {
     run(plugin_path, journal, strtoll(line + strlen("run "), NULL, 10));

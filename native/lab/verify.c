@@ -49,6 +49,7 @@ static void expect_intact(const Subject *subject, uint32_t slot, size_t size,
 
 static const char OVERWRITTEN[] =
     "let a live block be overwritten, or gave two blocks that overlap";
+static const char LOST[] = "lost a block's contents in realloc";
 
 static void start_measured(Subject *subject) {
   resident_bytes();  // its own buffer is not the subject's memory
@@ -61,6 +62,7 @@ Checked checked_pass(Subject *subject, const Trace *trace) {
   uint64_t misaligned = 0;
   uint64_t live = 0;
   uint64_t peak = 0;
+  size_t alignment = subject->plugin.library ? subject->plugin.alignment : 16;
   Meter meter = {0};
   memset(subject->sizes, 0, trace->slots * sizeof *subject->sizes);
   for (uint32_t i = 0; i < trace->count; i++) {
@@ -80,8 +82,8 @@ Checked checked_pass(Subject *subject, const Trace *trace) {
     live = live + size - old_size;
     if (block == 0) continue;
     expect_intact(subject, slot, size < old_size ? size : old_size,
-                  "lost a block's contents in realloc");
-    misaligned += (uintptr_t)address_of(subject, block) % (size > 8 ? 16 : 8) != 0;
+                  subject->kind == PLUG_IN_WITHOUT_REALLOC ? OVERWRITTEN : LOST);
+    misaligned += (uintptr_t)address_of(subject, block) % (size > 8 ? alignment : 8) != 0;
     fill(address_of(subject, block), size, pattern_for(slot));
     if (live > peak) peak = live;
     if (i == trace->peak_at || i % SAMPLE_EVERY == 0 || size > LARGE_BLOCK) {

@@ -14,3 +14,11 @@ foreach(trait ${traits})
                         LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/specimens")
 endforeach()
 target_compile_definitions(no-realloc PRIVATE WITHOUT_REALLOC)
+
+# The tool itself compiles these. The target is never built, and only gives clang-tidy its options.
+file(GLOB solutions solutions/*.c)
+file(CONFIGURE OUTPUT checker.h CONTENT "_Bool mm_checkheap(int line);\n")
+add_library(solutions OBJECT EXCLUDE_FROM_ALL ${solutions})
+target_include_directories(solutions SYSTEM PRIVATE
+  "${PROJECT_SOURCE_DIR}/../src/main/resources/io/heapsmith/internal/lab/plugin")
+target_compile_options(solutions PRIVATE -w -DDRIVER -include "${CMAKE_CURRENT_BINARY_DIR}/checker.h")

@@ -6,11 +6,11 @@ import io.heapsmith.internal.lab.fuzz.Budget;
 import io.heapsmith.internal.lab.fuzz.Call;
 import io.heapsmith.internal.lab.fuzz.Examination;
 import io.heapsmith.internal.lab.fuzz.Failure;
+import io.heapsmith.internal.lab.fuzz.Fault;
 import io.heapsmith.internal.lab.fuzz.Finding;
 import io.heapsmith.internal.lab.fuzz.Generator;
 import io.heapsmith.internal.lab.fuzz.Reproducer;
 import io.heapsmith.internal.lab.fuzz.Scenario;
-import io.heapsmith.internal.lab.fuzz.Search;
 import io.heapsmith.internal.lab.trace.BadInputException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -90,10 +90,11 @@ public final class AllocatorCheck {
     JavaSubject subject = new JavaSubject(factory);
     Examination examination = new Examination(subject, capacity, strict);
     Generator generator = new Generator(seed, Generator.Repertoire.JAVA);
-    Search search =
+    Examination.Result result =
         examination.run(
-            generator, new Budget(calls, Budget.ANY_TIME), (name, mark) -> {}, share -> {});
-    return conclude(subject, search.failure(), examination.notes());
+            generator, new Budget(calls, Budget.ANY_TIME), 1, (name, mark) -> {}, share -> {});
+    return conclude(
+        subject, result.faults().stream().findFirst().map(Fault::failure), examination.notes());
   }
 
   /**

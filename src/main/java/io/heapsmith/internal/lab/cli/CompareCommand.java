@@ -11,15 +11,19 @@ import io.heapsmith.internal.lab.measure.History;
 import io.heapsmith.internal.lab.measure.Lab;
 import io.heapsmith.internal.lab.measure.Measurement;
 import io.heapsmith.internal.lab.measure.SmallestHeap;
+import io.heapsmith.internal.lab.plugin.Build;
+import io.heapsmith.internal.lab.plugin.PlugIn;
+import io.heapsmith.internal.lab.plugin.Purpose;
+import io.heapsmith.internal.lab.plugin.Role;
 import io.heapsmith.internal.lab.report.ComparePage;
 import io.heapsmith.internal.lab.report.CompareResults;
 import io.heapsmith.internal.lab.report.Format;
 import io.heapsmith.internal.lab.report.Page;
 import io.heapsmith.internal.lab.report.RacePage;
 import io.heapsmith.internal.lab.report.RaceResults;
+import io.heapsmith.internal.lab.trace.BadInputException;
 import io.heapsmith.internal.lab.trace.Trace;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -88,9 +92,12 @@ final class CompareCommand implements Callable<Integer> {
 
   @Option(
       names = "--plugin",
-      paramLabel = "LIB.so",
-      description = "Also measure an allocator of your own; may be repeated.")
-  Set<Path> plugIns = new LinkedHashSet<>();
+      paramLabel = "PATH",
+      description =
+          "Also measure an allocator of your own: a library, a folder, or C or C++ files joined by commas. May be repeated.")
+  Set<String> plugIns = new LinkedHashSet<>();
+
+  @Mixin PlugInOptions plugInOptions = new PlugInOptions();
 
   @Option(
       names = "--no-peers",
@@ -142,13 +149,12 @@ final class CompareCommand implements Callable<Integer> {
       backends.addAll(List.of(BackendName.C, BackendName.JAVA, BackendName.JNA));
     try (Terminal terminal = new Terminal(requireNonNull(spec));
         Lab lab = new Lab()) {
-      for (Path library : plugIns)
-        new Entrant.PlugIn(library.toString(), library).requireLoadable(lab);
+      List<Entrant> builtPlugIns = buildPlugIns(lab, terminal);
       List<Trace> traces = new Inputs(workloads, terminal::warn).readAll(arguments);
       List<Entrant> entrants = new ArrayList<>();
       for (Algorithm algorithm : chosenAlgorithms(traces, terminal))
         backends.forEach(backend -> entrants.add(backend.entrant(algorithm)));
-      entrants.addAll(namedPlugIns());
+      entrants.addAll(builtPlugIns);
       if (backends.contains(BackendName.C) && !noPeers)
         entrants.addAll(installedPeers(lab, terminal));
       return compare(new Comparison(lab, terminal, timeLimit), traces, entrants, terminal);
@@ -182,16 +188,35 @@ final class CompareCommand implements Callable<Integer> {
   }
 
   // Results are told apart by name, and two folders may hold libraries of one name.
-  private List<Entrant> namedPlugIns() {
+  private List<Entrant> buildPlugIns(Lab lab, Terminal terminal) throws IOException {
+    if (plugIns.isEmpty() && plugInOptions.areGiven())
+      throw new BadInputException("--cflags and --functions are for --plugin");
+    for (String argument : arguments) {
+      if (Build.isSource(argument))
+        throw new BadInputException(
+            argument + ": is source, not a trace; give an allocator's files as --plugin a.c,b.c");
+    }
     Set<String> taken = new HashSet<>();
     Stream.of(Algorithm.values()).forEach(algorithm -> taken.add(algorithm.toString()));
     Entrant.Peer.ALL.forEach(peer -> taken.add(peer.name()));
     List<Entrant> named = new ArrayList<>();
-    for (Path library : plugIns) {
-      String name = Inputs.distinct(String.valueOf(library.getFileName()), taken);
-      named.add(new Entrant.PlugIn(name, library.toAbsolutePath()));
+    for (String word : plugIns) {
+      PlugIn plugIn = plugInOptions.build(List.of(word), Purpose.MEASURING, lab, terminal);
+      named.add(
+          new Entrant.PlugIn(
+              Inputs.distinct(plugIn.name(), taken),
+              plugIn.library().toAbsolutePath(),
+              styleOf(plugIn),
+              plugInOptions.fuzzCommand(plugIn)));
     }
     return named;
+  }
+
+  private static Entrant.PlugIn.Style styleOf(PlugIn plugIn) {
+    if (plugIn.hasOwnMemory()) return Entrant.PlugIn.Style.OWN_MEMORY;
+    return plugIn.nameOf(Role.MALLOC).equals(Role.MALLOC.plugInName)
+        ? Entrant.PlugIn.Style.PLUG_IN_FUNCTIONS
+        : Entrant.PlugIn.Style.OTHER_FIXED_HEAP;
   }
 
   private long heapFor(Trace trace) {

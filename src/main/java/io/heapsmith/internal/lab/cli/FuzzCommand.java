@@ -10,6 +10,7 @@ import io.heapsmith.internal.lab.fuzz.Differential;
 import io.heapsmith.internal.lab.fuzz.EnginePair;
 import io.heapsmith.internal.lab.fuzz.Examination;
 import io.heapsmith.internal.lab.fuzz.Failure;
+import io.heapsmith.internal.lab.fuzz.Fault;
 import io.heapsmith.internal.lab.fuzz.Generator;
 import io.heapsmith.internal.lab.fuzz.Generator.Repertoire;
 import io.heapsmith.internal.lab.fuzz.PlugInSubject;
@@ -17,6 +18,8 @@ import io.heapsmith.internal.lab.fuzz.Reproducer;
 import io.heapsmith.internal.lab.fuzz.Scenario;
 import io.heapsmith.internal.lab.fuzz.Search;
 import io.heapsmith.internal.lab.measure.Lab;
+import io.heapsmith.internal.lab.plugin.PlugIn;
+import io.heapsmith.internal.lab.plugin.Purpose;
 import io.heapsmith.internal.lab.trace.BadInputException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -24,9 +27,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -35,9 +40,10 @@ import picocli.CommandLine.Spec;
     name = "fuzz",
     description =
         "Searches for the fewest calls that break an allocator: a plug-in, or ours in C against their Java twins and a model.",
-    footer = {"", "Example: heapsmith fuzz --plugin ./libmine.so"})
+    footer = {"", "Example: heapsmith fuzz --plugin mm.c"})
 final class FuzzCommand implements Callable<Integer> {
   private static final Duration DEFAULT_TIME = Duration.ofSeconds(10);
+  private static final int MOST_FAULTS = 10;
 
   @Spec @Nullable CommandSpec spec;
 
@@ -48,8 +54,14 @@ final class FuzzCommand implements Callable<Integer> {
       description = "Any of ${COMPLETION-CANDIDATES} (default: all).")
   List<Algorithm> algorithms = new ArrayList<>();
 
-  @Option(names = "--plugin", paramLabel = "LIB.so", description = "Check this library instead.")
-  @Nullable Path plugin;
+  @Option(
+      names = "--plugin",
+      paramLabel = "PATH",
+      arity = "1..*",
+      description = "Check your own allocator instead: a library, C or C++ files, or a folder.")
+  List<String> plugin = new ArrayList<>();
+
+  @Mixin PlugInOptions plugInOptions = new PlugInOptions();
 
   @Option(names = "--seed", paramLabel = "N", description = "Chooses the calls (default: 1).")
   long seed = 1;
@@ -90,13 +102,18 @@ final class FuzzCommand implements Callable<Integer> {
       description = "Where reproducers go (default: the current folder).")
   Path folder = Path.of("");
 
+  @Option(
+      names = "--save-c",
+      description = "Also save each of a plug-in's faults as a C program, for gdb.")
+  boolean savesPrograms;
+
   @Override
   public Integer call() throws IOException {
     checkOptions();
     try (Terminal terminal = new Terminal(requireNonNull(spec))) {
       FuzzReport report = new FuzzReport(terminal, folder);
       Reproducer reproducer = replay != null ? Reproducer.read(replay) : null;
-      if (plugin != null) checkPlugIn(plugin, reproducer, report);
+      if (!plugin.isEmpty()) checkPlugIn(reproducer, report, terminal);
       else if (reproducer != null) replayOnBuiltIns(reproducer, report);
       else searchBuiltIns(report);
       return report.verdict();
@@ -109,9 +126,12 @@ final class FuzzCommand implements Callable<Integer> {
     refuseIf(
         heap != null && (heap < 1 || heap > Examination.LARGEST_HEAP),
         "--heap must be from 1 byte to 64M, not " + heap);
-    refuseIf(plugin != null && !algorithms.isEmpty(), "give --plugin or --algorithm, not both");
+    refuseIf(!plugin.isEmpty() && !algorithms.isEmpty(), "give --plugin or --algorithm, not both");
     refuseIf(
-        plugin == null && heap != null,
+        plugin.isEmpty() && (savesPrograms || plugInOptions.areGiven()),
+        "--cflags, --functions and --save-c are for --plugin");
+    refuseIf(
+        plugin.isEmpty() && heap != null,
         "--heap is for --plugin; the built-in algorithms get heaps of every size");
     refuseIf(
         replay != null && (ops != null || time != null || heap != null),
@@ -129,26 +149,39 @@ final class FuzzCommand implements Callable<Integer> {
         time != null ? time : ops != null ? Budget.ANY_TIME : DEFAULT_TIME);
   }
 
-  private void checkPlugIn(Path library, @Nullable Reproducer reproducer, FuzzReport report)
+  private void checkPlugIn(@Nullable Reproducer reproducer, FuzzReport report, Terminal terminal)
       throws IOException {
-    try (Lab lab = new Lab();
-        PlugInSubject subject = new PlugInSubject(lab, library)) {
-      if (reproducer != null) {
-        report.replayed(
-            library.toString(),
-            Examination.replay(subject, reproducer.scenario(), strict, report::note));
-        return;
+    if (reproducer != null) Examination.requireCommonCalls(reproducer.scenario());
+    try (Lab lab = new Lab()) {
+      PlugIn plugIn = plugInOptions.build(plugin, Purpose.DEBUGGING, lab, terminal);
+      try (PlugInSubject subject = new PlugInSubject(lab, plugIn)) {
+        FuzzPlugIn faults = new FuzzPlugIn(plugIn, subject, report, savesPrograms);
+        String name = plugIn.request().toString();
+        if (reproducer != null) {
+          Optional<Failure> outcome =
+              Examination.replay(subject, reproducer.scenario(), strict, report::note);
+          report.replayed(name, outcome.isPresent());
+          outcome.ifPresent(faults::showReplayed);
+        } else {
+          faults.show(
+              examine(subject, name, report),
+              plugInOptions.fuzzCommand(plugIn) + (strict ? " --strict" : ""));
+        }
       }
-      Examination examination =
-          new Examination(subject, heap != null ? heap.intValue() : null, strict);
-      Generator generator =
-          new Generator(seed, badFrees ? Repertoire.PLUG_IN_WITH_BAD_FREES : Repertoire.PLUG_IN);
-      Search search =
-          examination.run(generator, budget(), report::mark, report.progressOf(library.toString()));
-      report.searched("random calls, seed " + seed, search);
-      examination.notes().forEach(report::note);
-      search.failure().ifPresent(failure -> report.found(library, strict, failure));
     }
+  }
+
+  private List<Fault> examine(PlugInSubject subject, String name, FuzzReport report) {
+    Examination examination =
+        new Examination(subject, heap != null ? heap.intValue() : null, strict);
+    Generator generator =
+        new Generator(seed, badFrees ? Repertoire.PLUG_IN_WITH_BAD_FREES : Repertoire.PLUG_IN);
+    Examination.Result result =
+        examination.run(generator, budget(), MOST_FAULTS, report::mark, report.progressOf(name));
+    report.searched(
+        "random calls, seed " + seed, result.calls(), result.time(), result.searchFailed());
+    examination.notes().forEach(report::note);
+    return result.faults();
   }
 
   private void searchBuiltIns(FuzzReport report) {
@@ -165,7 +198,8 @@ final class FuzzCommand implements Callable<Integer> {
               new Generator(seed, Repertoire.EVERYTHING),
               budget().share(i, chosen.size()),
               report.progressOf(algorithm.toString()));
-      report.searched(algorithm.toString(), search);
+      report.searched(
+          algorithm.toString(), search.calls(), search.time(), search.failure().isPresent());
       search.failure().ifPresent(failure -> report.found(algorithm, failure));
     }
   }
@@ -179,10 +213,12 @@ final class FuzzCommand implements Callable<Integer> {
         scenario.heap() > Differential.LARGEST_HEAP,
         replay + ": the built-in algorithms are fuzzed on heaps of up to 4 MiB");
     chosen.forEach(algorithm -> WorkloadOptions.requireRoom(algorithm, scenario.heap()));
-    for (Algorithm algorithm : chosen)
-      report.replayed(
-          algorithm.toString(),
-          differential(algorithm).run(scenario).map(finding -> new Failure(scenario, finding)));
+    for (Algorithm algorithm : chosen) {
+      Optional<Failure> outcome =
+          differential(algorithm).run(scenario).map(finding -> new Failure(scenario, finding));
+      report.replayed(algorithm.toString(), outcome.isPresent());
+      outcome.ifPresent(failure -> report.explain(failure, List.of()));
+    }
   }
 
   private static Differential differential(Algorithm algorithm) {

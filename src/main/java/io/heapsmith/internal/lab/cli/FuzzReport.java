@@ -1,7 +1,5 @@
 package io.heapsmith.internal.lab.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.heapsmith.Algorithm;
 import io.heapsmith.internal.lab.fuzz.Examination;
 import io.heapsmith.internal.lab.fuzz.Failure;
@@ -10,16 +8,11 @@ import io.heapsmith.internal.lab.fuzz.Reproducer;
 import io.heapsmith.internal.lab.fuzz.Search;
 import io.heapsmith.internal.lab.report.Text;
 import java.io.IOException;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.Set;
 
 /** What {@code fuzz} prints as it goes, and the reproducers that it saves. */
@@ -28,7 +21,7 @@ final class FuzzReport {
   private static final int MOST_LINES_SHOWN = 50;
 
   private final Terminal terminal;
-  private final Path folder;
+  final FuzzFiles files;
   private long calls;
   private Duration time = Duration.ZERO;
   private int stepsShown;
@@ -37,7 +30,7 @@ final class FuzzReport {
 
   FuzzReport(Terminal terminal, Path folder) {
     this.terminal = terminal;
-    this.folder = folder;
+    this.files = new FuzzFiles(folder);
   }
 
   Search.Progress progressOf(String name) {
@@ -52,16 +45,14 @@ final class FuzzReport {
     row(mark, check);
   }
 
-  void searched(String name, Search search) {
-    calls += search.calls();
-    time = time.plus(search.time());
-    if (search.time().isZero()) return;
-    row(markOf(search.failure()), name + ": " + Text.count(search.calls()) + " calls");
+  void searched(String name, long callsMade, Duration taken, boolean failed) {
+    calls += callsMade;
+    time = time.plus(taken);
+    if (!taken.isZero()) row(markOf(failed), name + ": " + Text.count(callsMade) + " calls");
   }
 
-  void replayed(String name, Optional<Failure> outcome) {
-    row(markOf(outcome), "replay on " + name);
-    outcome.ifPresent(this::explain);
+  void replayed(String name, boolean failed) {
+    row(markOf(failed), "replay on " + name);
   }
 
   void note(Finding note) {
@@ -70,13 +61,12 @@ final class FuzzReport {
   }
 
   void found(Algorithm algorithm, Failure failure) {
-    show(new Reproducer(algorithm, failure.scenario()), failure, algorithm.toString(), "");
-  }
-
-  void found(Path library, boolean strict, Failure failure) {
-    String name = String.valueOf(library.getFileName()).replaceFirst("\\.so$", "");
-    String flags = " --plugin " + shellWord(library) + (strict ? " --strict" : "");
-    show(new Reproducer(null, failure.scenario()), failure, name, flags);
+    explain(failure, List.of());
+    reproducer(
+        new Reproducer(algorithm, failure.scenario()),
+        failure,
+        algorithm.toString(),
+        "heapsmith fuzz");
   }
 
   /** Prints the last line, and returns the exit status. */
@@ -101,15 +91,16 @@ final class FuzzReport {
     return Main.DONE;
   }
 
-  private void explain(Failure failure) {
+  void explain(Failure failure, List<String> details) {
     faults.add(failure.finding().kind());
     line("");
     line(failure.explanation());
+    details.forEach(detail -> line("  " + detail));
     line("");
   }
 
-  private void show(Reproducer reproducer, Failure failure, String name, String flags) {
-    explain(failure);
+  /** Shows and saves it. {@code command} is what --replay is to be added to. */
+  void reproducer(Reproducer reproducer, Failure failure, String name, String command) {
     String text = reproducer.text(failure.explanation());
     List<String> lines = text.lines().filter(line -> !line.startsWith("#")).toList();
     lines.stream().limit(MOST_LINES_SHOWN).forEach(line -> line("    " + line));
@@ -120,35 +111,23 @@ final class FuzzReport {
               + " more, which could not be shrunk away");
     line("");
     try {
-      line("replay it: heapsmith fuzz" + flags + " --replay " + shellWord(save(name, text)));
+      line(
+          "replay it: "
+              + command
+              + " --replay "
+              + Shell.quote(files.save(name, ".fuzz", text).toString()));
     } catch (IOException e) {
-      terminal.warn(
-          "could not save the reproducer (" + e + "); name another folder with --save-in");
+      couldNotSave("reproducer", e);
     }
   }
 
-  // The same finding keeps its file, and no other file is ever replaced.
-  private Path save(String name, String text) throws IOException {
-    byte[] bytes = text.getBytes(UTF_8);
-    for (int number = 1; ; number++) {
-      Path file = folder.resolve(name.replaceAll("[^\\w.-]|^[.-]", "_") + "-" + number + ".fuzz");
-      try {
-        return Files.write(file, bytes, StandardOpenOption.CREATE_NEW);
-      } catch (FileAlreadyExistsException e) {
-        if (Files.isRegularFile(file)
-            && Files.size(file) == bytes.length
-            && Arrays.equals(Files.readAllBytes(file), bytes)) return file;
-      }
-    }
+  void couldNotSave(String what, IOException cause) {
+    terminal.warn(
+        "could not save the " + what + " (" + cause + "); name another folder with --save-in");
   }
 
-  private static String shellWord(Path path) {
-    String word = path.toString();
-    return word.matches("[\\w./-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
-  }
-
-  private static Examination.Mark markOf(Optional<Failure> outcome) {
-    return outcome.isEmpty() ? Examination.Mark.OK : Examination.Mark.FAILED;
+  private static Examination.Mark markOf(boolean failed) {
+    return failed ? Examination.Mark.FAILED : Examination.Mark.OK;
   }
 
   private void row(Examination.Mark mark, String text) {

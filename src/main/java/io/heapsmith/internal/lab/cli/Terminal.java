@@ -70,6 +70,12 @@ final class Terminal implements Progress, AutoCloseable {
     err.println("heapsmith: " + Text.inert(warning));
   }
 
+  /** Passes on a line from another program, such as the compiler. */
+  void quote(String line) {
+    close();
+    err.println(Text.inert(line.replace('\t', ' ')));
+  }
+
   void print(String text) {
     close();
     out.print(text);

@@ -26,6 +26,28 @@ public record Call(Kind kind, int id, long size, long extra) {
     return new Call(kind, id, other, extra);
   }
 
+  /** How many bytes it asks for; negative if that is more than a long holds. */
+  long bytes() {
+    return kind == Kind.ALLOCATE_ZEROED
+        ? (overflows() ? -1 : size * extra)
+        : isRequest() ? size : 0;
+  }
+
+  boolean isRequest() {
+    return kind == Kind.ALLOCATE || kind == Kind.REALLOCATE || kind == Kind.ALLOCATE_ZEROED;
+  }
+
+  /** Whether it is a calloc whose count times size wraps round. */
+  boolean overflows() {
+    return kind == Kind.ALLOCATE_ZEROED
+        && extra != 0
+        && Long.compareUnsigned(size, Long.divideUnsigned(-1, extra)) > 0;
+  }
+
+  Call withId(int other) {
+    return new Call(kind, other, size, extra);
+  }
+
   /** The numbers that follow a call's word in a reproducer. */
   enum Operand {
     ID,

@@ -2,7 +2,6 @@ package io.heapsmith.internal.lab.fuzz;
 
 import io.heapsmith.internal.lab.trace.BadInputException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -64,27 +63,61 @@ public final class Examination {
         .toList();
   }
 
-  /** Marks every smoke check, and after those stops at the first fault. */
-  public Search run(
+  /** What the random calls took, and each distinct fault in the order found. */
+  public record Result(long calls, Duration time, boolean searchFailed, List<Fault> faults) {}
+
+  /** Marks every smoke check, and goes on until it has {@code mostFaults}. */
+  public Result run(
       Generator generator,
       Budget budget,
+      int mostFaults,
       BiConsumer<String, Mark> marks,
       Search.Progress progress) {
-    Optional<Failure> early = smokeChecks(marks).or(() -> probes(budget, marks));
-    if (early.isPresent())
-      return new Search(0, Duration.ZERO, early.map(failure -> Shrinker.shrink(target, failure)));
-    Search search = Search.of(target, generator, budget, progress);
-    return new Search(search.calls(), search.time(), search.failure().or(this::shrunkNote));
+    Faults faults = new Faults(target, mostFaults);
+    smokeChecks(faults, marks);
+    if (!faults.areEnough()) probes(faults, budget, marks);
+    long calls = 0;
+    Duration time = Duration.ZERO;
+    boolean failed = false;
+    while (!faults.areEnough() && calls < budget.calls() && time.compareTo(budget.time()) < 0) {
+      long start = System.nanoTime();
+      Scenario scenario =
+          target.allowed(target.scenarioFrom(generator)).first(budget.calls() - calls);
+      long before = target.callsMade();
+      Optional<Failure> failure = faults.tryOut(scenario);
+      calls += target.callsMade() - before;
+      time = time.plusNanos(System.nanoTime() - start);
+      failed |= failure.isPresent();
+      failure.ifPresent(faults::add);
+      progress.reached(budget.shareSpent(calls, time));
+    }
+    if (!faults.list().isEmpty() && mostFaults > 1)
+      Probes.ofRareCalls(mainHeap, target.canZero()).forEach(probe -> check(faults, probe));
+    List<Fault> found =
+        faults.list().isEmpty()
+            ? shrunkNote().stream().map(note -> new Fault(note, null)).toList()
+            : faults.list();
+    return new Result(calls, time, failed, found);
+  }
+
+  /** Refuses a scenario that is not for someone else's allocator. */
+  public static void requireCommonCalls(Scenario scenario) {
+    for (Call call : scenario.calls()) {
+      if (!call.kind().isBasic() && call.kind() != Call.Kind.ALLOCATE_ZEROED)
+        throw new BadInputException(
+            "the reproducer has calls that only the built-in algorithms take");
+    }
   }
 
   /** Runs one scenario as it is. */
   public static Optional<Failure> replay(
       Subject subject, Scenario scenario, boolean strict, Consumer<Finding> notes) {
-    if (!scenario.calls().stream().allMatch(call -> call.kind().isBasic()))
+    requireCommonCalls(scenario);
+    if (!subject.canZero() && scenario.calls().stream().anyMatch(call -> !call.kind().isBasic()))
       throw new BadInputException(
-          "the reproducer has calls that only the built-in algorithms take");
+          "the reproducer has alloc-zeroed, and this allocator has no calloc");
     JudgedSubject target = new JudgedSubject(subject, List.of(scenario.heap()), null);
-    Optional<Failure> fault = failureOf(target, scenario);
+    Optional<Failure> fault = target.run(scenario).map(finding -> new Failure(scenario, finding));
     target.notes().forEach(note -> notes.accept(note.finding()));
     return fault.or(
         () ->
@@ -95,44 +128,40 @@ public final class Examination {
     return target.notes().stream().map(Failure::finding).toList();
   }
 
-  private Optional<Failure> smokeChecks(BiConsumer<String, Mark> marks) {
-    List<Failure> failures = new ArrayList<>();
-    for (Probes.Smoke smoke : Probes.smokeChecks(mainHeap)) {
-      if (failures.stream().anyMatch(Examination::endsSmokeChecks)
-          || mainHeap < smoke.smallestHeap()) {
-        marks.accept(smoke.name(), Mark.SKIPPED);
-        continue;
-      }
-      Optional<Failure> failure = failureOf(target, new Scenario(mainHeap, smoke.calls()));
-      marks.accept(smoke.name(), failure.isEmpty() ? Mark.OK : Mark.FAILED);
-      failure.ifPresent(failures::add);
-    }
-    return failures.stream().findFirst();
+  /** Returns whether the scenario passed. */
+  private boolean check(Faults faults, Scenario scenario) {
+    Optional<Failure> failure = faults.tryOut(target.allowed(scenario));
+    failure.ifPresent(faults::add);
+    return failure.isEmpty();
   }
 
-  // The others would only say the same, or keep the user waiting.
-  private static boolean endsSmokeChecks(Failure failure) {
-    return failure.finding().call() < 0 || failure.finding().kind().equals(Finding.HANG);
+  private void smokeChecks(Faults faults, BiConsumer<String, Mark> marks) {
+    for (Probes.Smoke smoke : Probes.smokeChecks(mainHeap)) {
+      if (faults.areEnough() || mainHeap < smoke.smallestHeap()) {
+        marks.accept(smoke.name(), Mark.SKIPPED);
+      } else {
+        boolean passed = check(faults, new Scenario(mainHeap, smoke.calls()));
+        marks.accept(smoke.name(), passed ? Mark.OK : Mark.FAILED);
+      }
+    }
   }
 
   // They do not count against the budget, and only a very slow allocator leaves some undone.
-  private Optional<Failure> probes(Budget budget, BiConsumer<String, Mark> marks) {
-    long start = System.nanoTime();
+  private void probes(Faults faults, Budget budget, BiConsumer<String, Mark> marks) {
     long patience = Math.max(TIME_FOR_PROBES.toNanos(), budget.time().toNanos() / 2);
+    long start = System.nanoTime();
     int heap = target.smallestHeap();
+    boolean passed = true;
     for (Scenario probe : Probes.all(heap, target.largestWhenNew(heap), mainHeap)) {
       if (System.nanoTime() - start > patience) {
+        if (!passed) break;
         marks.accept("some probes, for lack of --time", Mark.SKIPPED);
-        return Optional.empty();
+        return;
       }
-      Optional<Failure> failure = failureOf(target, probe);
-      if (failure.isPresent()) {
-        marks.accept(PROBES, Mark.FAILED);
-        return failure;
-      }
+      passed &= check(faults, probe);
+      if (faults.areEnough()) break;
     }
-    marks.accept(PROBES, Mark.OK);
-    return Optional.empty();
+    marks.accept(PROBES, passed ? Mark.OK : Mark.FAILED);
   }
 
   private Optional<Failure> shrunkNote() {
@@ -141,9 +170,5 @@ public final class Examination {
         // A note about no call, such as a missing realloc, has nothing to reproduce.
         .min(Comparator.comparing((Failure note) -> note.finding().call() < 0))
         .map(note -> Shrinker.shrink(target.forbidding(note.finding().kind()), note));
-  }
-
-  private static Optional<Failure> failureOf(Target target, Scenario scenario) {
-    return target.run(scenario).map(finding -> new Failure(scenario, finding));
   }
 }

@@ -7,10 +7,21 @@ package io.heapsmith.internal.lab.fuzz;
  * @param sentence what happened, with the values
  * @param call the call at which it showed, from 0; -1 if before the first, their number if after
  *     the last
+ * @param site the function in which it happened; empty if that is not known
  */
-public record Finding(String kind, String sentence, int call) {
+public record Finding(String kind, String sentence, int call, String site) {
   public static final String FAILS_WHEN_NEW = "fails when new";
   static final String HANG = "hang";
+  static final String CHECKER = "heap checker fails";
+
+  public Finding(String kind, String sentence, int call) {
+    this(kind, sentence, call, "");
+  }
+
+  /** What two findings of one fault have in common. */
+  String signature() {
+    return kind + " in " + site;
+  }
 
   @Override
   public String toString() {

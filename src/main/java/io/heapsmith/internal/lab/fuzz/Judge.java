@@ -33,6 +33,7 @@ final class Judge {
 
   private final int heap;
   private final long largestWhenNew;
+  private final Observation.Habits habits;
   private final LiveBlocks extents = new LiveBlocks();
   private final Map<Integer, Block> live = new HashMap<>();
   private final Map<String, Finding> notes = new LinkedHashMap<>();
@@ -42,21 +43,22 @@ final class Judge {
   private long lastFreedSize = -1;
   private boolean lightlyUsed = true;
 
-  private Judge(int heap, long largestWhenNew) {
+  private Judge(int heap, long largestWhenNew, Observation.Habits habits) {
+    this.habits = habits;
     this.heap = heap;
     this.largestWhenNew = largestWhenNew;
   }
 
   /** {@code largestWhenNew} is a request that a new heap of this size is known to meet, or 0. */
   static Verdict verdictOn(Scenario scenario, Observation seen, long largestWhenNew) {
-    Judge judge = new Judge(scenario.heap(), largestWhenNew);
+    Judge judge = new Judge(scenario.heap(), largestWhenNew, seen.habits);
     return new Verdict(judge.faultIn(scenario.calls(), seen), judge.notes.values());
   }
 
   private Optional<Finding> faultIn(List<Call> calls, Observation seen) {
     index = -1;
-    if (!seen.canReallocate)
-      note("no realloc", "there is no allocator_realloc, so resizing was not checked");
+    if (!habits.canReallocate()) note("no realloc", "it has none, so resizing was not checked");
+    seen.notes.forEach(note -> notes.put(note.kind(), note));
     try {
       for (index = 0; index < calls.size(); index++) {
         if (seen.results[index] != Observation.NONE) follow(calls.get(index), seen.results[index]);
@@ -71,15 +73,23 @@ final class Judge {
     lightlyUsed &=
         index < FEW_REQUESTS
             && call.kind() != Kind.BAD_FREE
-            && call.size() >= 0
-            && call.size() <= PAGE;
+            && call.bytes() >= 0
+            && call.bytes() <= PAGE;
+    if (call.overflows() && result != Observation.NO_BLOCK)
+      throw new Violation(
+          "calloc overflows",
+          "a request for "
+              + Long.toUnsignedString(call.extra())
+              + " elements of "
+              + Long.toUnsignedString(call.size())
+              + " bytes got a block");
     if (call.kind() == Kind.FREE) {
       lastFreedSize = forget(call.id());
     } else if (result != Observation.NO_BLOCK) {
       forget(call.id());
-      granted(call.id(), result, call.size());
-    } else if (call.kind() != Kind.BAD_FREE && call.size() > 0 && !live.containsKey(call.id())) {
-      refused(call.size());
+      granted(call.id(), result, call.bytes());
+    } else if (call.bytes() > 0 && !live.containsKey(call.id())) {
+      refused(call.bytes());
     }
   }
 
@@ -99,8 +109,8 @@ final class Judge {
           "huge request met",
           "a request for "
               + Long.toUnsignedString(size)
-              + " bytes got a block from a heap of "
-              + heap);
+              + " bytes got a block"
+              + (habits.hasOwnMemory() ? "" : " from a heap of " + heap));
     if (size > 0) place(id, offset, size, inside);
     live.put(id, new Block(offset, size));
     liveBytes += size;
@@ -119,16 +129,17 @@ final class Judge {
               + " of a region of "
               + heap);
     extents.add(id, offset, size);
-    if (offset % (size > 8 ? 16 : 8) != 0)
+    if (offset % (size > 8 ? habits.alignment() : 8) != 0)
       note(
-          "alignment under 16",
+          "alignment under " + habits.alignment(),
           "a block of " + size + " bytes is only " + Long.lowestOneBit(offset) + "-byte aligned");
     if (!inside) grantedOutside(offset, size);
   }
 
   // An allocator with pages of its own never refuses, so only its addresses show a lack of reuse.
   private void grantedOutside(long offset, long size) {
-    note("blocks outside the region", "a block of " + size + " bytes is not in the memory given");
+    if (!habits.hasOwnMemory())
+      note("blocks outside the region", "a block of " + size + " bytes is not in the memory given");
     if (!isAllButEmpty() || !freshOutside.add(offset)) freshOutside.clear();
     if (freshOutside.size() == FRESH_BLOCKS)
       note(
@@ -141,9 +152,7 @@ final class Judge {
     if (lightlyUsed && (heap >= ROOMY_HEAP || (index == 0 && size <= TINY)))
       throw new Violation(
           Finding.FAILS_WHEN_NEW,
-          "a new heap of "
-              + heap
-              + " bytes"
+          (habits.hasOwnMemory() ? "a new heap" : "a new heap of " + heap + " bytes")
               + (liveBytes > 0 ? ", with " + liveBytes + " in use," : "")
               + " refused a request for "
               + size);

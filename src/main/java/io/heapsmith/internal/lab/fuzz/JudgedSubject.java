@@ -1,10 +1,12 @@
 package io.heapsmith.internal.lab.fuzz;
 
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +19,7 @@ final class JudgedSubject implements Target {
   private final Map<String, Failure> notes = new LinkedHashMap<>();
   private final List<Integer> heaps;
   private final @Nullable String forbiddenNote;
+  private final Set<Omission> omitted = EnumSet.noneOf(Omission.class);
   private long callsMade;
 
   /** {@code heaps} are in rising order. */
@@ -60,7 +63,45 @@ final class JudgedSubject implements Target {
   @Override
   public Scenario scenarioFrom(Generator generator) {
     int heap = generator.oneOf(heaps);
-    return generator.tidyScenario(heap, largestWhenNew(heap), LONGEST_SCENARIO_BITS);
+    Scenario scenario = generator.tidyScenario(heap, largestWhenNew(heap), LONGEST_SCENARIO_BITS);
+    return canZero()
+        ? scenario.with(scenario.calls().stream().map(JudgedSubject::sometimesZeroed).toList())
+        : scenario;
+  }
+
+  boolean canZero() {
+    return subject.canZero();
+  }
+
+  // Twice a huge size overflows, to something small.
+  private static Call sometimesZeroed(Call call) {
+    if (call.kind() != Call.Kind.ALLOCATE || call.id() % 8 != 5) return call;
+    long count = call.size() < 0 ? 2 : call.size() % 4 == 0 ? 4 : 1;
+    return new Call(
+        Call.Kind.ALLOCATE_ZEROED,
+        call.id(),
+        call.size() < 0 ? Long.MIN_VALUE + 8 : call.size() / count,
+        count);
+  }
+
+  /** From now on, scenarios are to be made {@link #allowed} before they are run. */
+  void leaveOut(Omission calls) {
+    omitted.add(calls);
+    subject.leaveOut(calls);
+  }
+
+  boolean leavesOut(Omission calls) {
+    return omitted.contains(calls);
+  }
+
+  Scenario allowed(Scenario scenario) {
+    for (Omission calls : omitted) scenario = calls.from(scenario);
+    return scenario;
+  }
+
+  @Override
+  public boolean admits(Scenario scenario) {
+    return allowed(scenario).equals(scenario);
   }
 
   @Override

@@ -1,23 +1,28 @@
 package io.heapsmith.internal.lab.fuzz;
 
+import io.heapsmith.internal.lab.fuzz.Journal.Feature;
+import io.heapsmith.internal.lab.fuzz.Journal.Field;
+import io.heapsmith.internal.lab.fuzz.Journal.Option;
 import io.heapsmith.internal.lab.measure.Lab;
 import io.heapsmith.internal.lab.measure.Worker;
+import io.heapsmith.internal.lab.plugin.PlugIn;
+import io.heapsmith.internal.lab.plugin.Role;
+import io.heapsmith.internal.lab.plugin.SourceLines;
 import io.heapsmith.internal.lab.trace.BadInputException;
 import java.io.IOException;
-import java.nio.ByteOrder;
-import java.nio.LongBuffer;
-import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
-import java.util.Arrays;
+import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/** A plug-in, run by the C runner. native/lab/journal.h has the layout of the file they share. */
+/** A plug-in, run by the C runner. */
 public final class PlugInSubject implements Subject, AutoCloseable {
   private static final int PATIENCE_MS = 2000;
   private static final int SHORT_PATIENCE_MS = 20;
@@ -25,107 +30,149 @@ public final class PlugInSubject implements Subject, AutoCloseable {
   // The runner ends each scenario long before this.
   private static final Duration REPLY_LIMIT = Duration.ofMinutes(5);
 
-  private enum Field {
-    HEAP,
-    COUNT,
-    AT,
-    TOUCHING,
-    ENDING,
-    VALUE,
-    HAS_REALLOC,
-    TIME_IS_UP
-  }
-
-  private enum Ending {
-    UNFINISHED,
-    FINISHED,
-    CHANGED,
-    LOST,
-    UNUSABLE,
-    READ_OUTSIDE,
-    WROTE_OUTSIDE,
-    CREATE_REFUSED,
-    CRASHED,
-    EXITED,
-    HUNG
-  }
-
-  private static final int FIRST_STEP = Field.values().length;
-  private static final int STEP_FIELDS = 4;
-  private static final int AT_LOAD = -2;
   private static final long SIGABRT = 6;
   private static final Map<Long, String> SIGNALS =
       Map.of(
           4L, "SIGILL", 5L, "SIGTRAP", 7L, "SIGBUS", 8L, "SIGFPE", 9L, "SIGKILL", 11L, "SIGSEGV");
 
-  private final LongBuffer journal;
+  final PlugIn plugIn;
+  final Journal journal;
+  final boolean hangsAtOnce;
   private final Worker runner;
+  private final SourceLines lines = new SourceLines();
+  private final Set<Option> options = EnumSet.noneOf(Option.class);
+  private final boolean canZero;
 
-  /** A file that is no plug-in is refused by the first {@link #execute}. */
-  public PlugInSubject(Lab lab, Path library) throws IOException {
-    Path file = lab.scratch("journal");
-    try (FileChannel channel =
-        FileChannel.open(
-            file,
-            StandardOpenOption.CREATE_NEW,
-            StandardOpenOption.READ,
-            StandardOpenOption.WRITE)) {
-      long bytes = Long.BYTES * (FIRST_STEP + (long) STEP_FIELDS * Scenario.MOST_CALLS);
-      journal =
-          channel
-              .map(FileChannel.MapMode.READ_WRITE, 0, bytes)
-              .order(ByteOrder.nativeOrder())
-              .asLongBuffer();
+  /** Refuses a library that cannot be loaded. */
+  public PlugInSubject(Lab lab, PlugIn plugIn) throws IOException {
+    this.plugIn = plugIn;
+    Path file = Files.createTempDirectory(lab.scratch(""), "fuzz").resolve("journal");
+    journal = new Journal(file);
+    runner =
+        lab.startPlugIn(plugIn.request().toString(), "fuzz", plugIn.library(), file.toString());
+    try {
+      Observation first = execute(new Scenario(Judge.ROOMY_HEAP, List.of()), false);
+      hangsAtOnce =
+          first
+              .stop
+              .filter(stop -> stop.call() < 0 && stop.kind().equals(Finding.HANG))
+              .isPresent();
+    } catch (BadInputException e) {
+      runner.close();
+      throw e;
     }
-    runner = lab.startRunner(library.toString(), null, "fuzz", library.toString(), file.toString());
+    canZero = journal.has(Feature.HAS_CALLOC);
   }
 
   @Override
-  @SuppressWarnings("EnumOrdinal") // the enums are in the order of journal.h
+  public boolean canZero() {
+    return canZero;
+  }
+
+  @Override
+  public void leaveOut(Omission calls) {
+    if (calls == Omission.CHECKER) options.add(Option.WITHOUT_CHECKER);
+    if (calls == Omission.DESTROYING) options.add(Option.WITHOUT_DESTROY);
+  }
+
+  @Override
   public Observation execute(Scenario scenario, boolean patient) {
-    List<Call> calls = scenario.calls();
-    journal.put(Field.HEAP.ordinal(), scenario.heap()).put(Field.COUNT.ordinal(), calls.size());
-    journal.position(FIRST_STEP);
-    for (Call call : calls)
-      journal.put(call.kind().ordinal()).put(call.id()).put(call.size()).put(Observation.NONE);
+    journal.write(scenario, options);
+    return run(scenario, patient);
+  }
+
+  Observation execute(Scenario scenario, Set<Option> instead) {
+    journal.write(scenario, instead);
+    return run(scenario, true);
+  }
+
+  /** Runs the scenario that is in the journal. */
+  Observation run(Scenario scenario, boolean patient) {
     try {
       runner.ask("run " + (patient ? PATIENCE_MS : SHORT_PATIENCE_MS), REPLY_LIMIT);
     } catch (Worker.FaultException | TimeoutException e) {
       throw new BadInputException("the process that watches the plug-in stopped answering", e);
     }
-    long[] results = new long[calls.size()];
-    Arrays.setAll(results, i -> journal.get(FIRST_STEP + STEP_FIELDS * (i + 1) - 1));
     return new Observation(
-        results, Optional.ofNullable(stopIn(scenario)), read(Field.HAS_REALLOC) != 0);
+        journal.results(scenario.calls().size()),
+        Optional.ofNullable(stopIn(scenario)),
+        new Observation.Habits(
+            journal.has(Feature.HAS_REALLOC) || journal.get(Field.AT) == Journal.AT_LOAD,
+            journal.has(Feature.HAS_OWN_MEMORY),
+            journal.get(Field.ALIGNMENT) == 8 ? 8 : 16),
+        notesOnChecker());
   }
 
-  @SuppressWarnings("EnumOrdinal")
-  private long read(Field field) {
-    return journal.get(field.ordinal());
+  /** Where the last run ended, innermost first; empty if that was not in the allocator. */
+  List<SourceLines.Frame> frames() {
+    return lines.framesOf(journal.get(Journal.Text.STACK));
+  }
+
+  private List<Finding> notesOnChecker() {
+    List<Finding> notes = new ArrayList<>();
+    String checker = plugIn.nameOf(Role.CHECK);
+    if (journal.has(Feature.CHECKER_FAILS_NEW_HEAP))
+      notes.add(new Finding("heap checker not used", checker + " rejects even a new heap", -1));
+    int at = (int) journal.get(Field.CHECKER_SPOKE_AT);
+    if (at >= 0) {
+      String said = journal.get(Journal.Text.CHECKER_SAID).strip().lines().findFirst().orElse("");
+      notes.add(
+          new Finding(
+              "heap checker prints",
+              checker + ", which is silent on a new heap, printed \"" + said + "\"",
+              at));
+    }
+    return notes;
   }
 
   private @Nullable Finding stopIn(Scenario scenario) {
-    long at = read(Field.AT);
-    long ending = read(Field.ENDING);
-    long value = read(Field.VALUE);
+    long at = journal.get(Field.AT);
     int count = scenario.calls().size();
-    if (at < AT_LOAD || at > count || ending < 0 || ending >= Ending.values().length)
+    Journal.Ending ending = journal.ending().orElse(null);
+    if (at < Journal.AT_LOAD || at > count || ending == null)
       return new Finding("wild write", "it wrote over the tester's own memory", count);
-    int call = (int) Math.max(at, -1);
-    String actor = actorAt(scenario, (int) at);
-    return switch (Ending.values()[(int) ending]) {
+    boolean inChecker = journal.get(Field.CHECKING) != 0;
+    String actor = inChecker ? plugIn.nameOf(Role.CHECK) : actorAt(scenario, (int) at);
+    Finding found = findingOf(ending, actor, (int) Math.max(at, -1), scenario.heap());
+    if (found == null) return null;
+    // A hang stays one, so that it is not shrunk with full patience.
+    String kind = inChecker && !found.kind().equals(Finding.HANG) ? Finding.CHECKER : found.kind();
+    String site =
+        ending == Journal.Ending.HUNG
+            ? ""
+            : frames().stream().findFirst().map(SourceLines.Frame::function).orElse("");
+    return new Finding(kind, found.sentence(), found.call(), site);
+  }
+
+  private @Nullable Finding findingOf(Journal.Ending ending, String actor, int call, int heap) {
+    long value = journal.get(Field.VALUE);
+    return switch (ending) {
       case UNFINISHED, FINISHED -> null;
       case CHANGED -> Finding.changed(value, call);
       case LOST -> Finding.lost(value, call);
       case UNUSABLE -> Finding.unusable(value, call);
+      case NOT_ZEROED ->
+          new Finding("calloc does not zero", "block " + value + " has bytes that are not 0", call);
+      case PAST_BREAK ->
+          new Finding(
+              "block past the heap's end",
+              "block " + value + " ends beyond what mem_sbrk gave",
+              call);
+      case CHECK_FAILED ->
+          new Finding(
+              Finding.CHECKER, plugIn.nameOf(Role.CHECK) + " says that the heap is damaged", call);
       case READ_OUTSIDE ->
-          new Finding("read outside the region", actor + " read " + place(value, scenario), call);
+          new Finding("read outside the region", actor + " read " + place(value, heap), call);
       case WROTE_OUTSIDE ->
-          new Finding("write outside the region", actor + " wrote " + place(value, scenario), call);
+          new Finding("write outside the region", actor + " wrote " + place(value, heap), call);
       case CREATE_REFUSED ->
           new Finding(
               Finding.FAILS_WHEN_NEW,
-              actor + " returned NULL for a region of " + scenario.heap() + " bytes",
+              actor
+                  + (actor.equals(Role.INIT.plugInName) ? " returned NULL" : " failed")
+                  + " for a region of "
+                  + heap
+                  + " bytes",
               call);
       case CRASHED ->
           value == SIGABRT
@@ -146,20 +193,23 @@ public final class PlugInSubject implements Subject, AutoCloseable {
     };
   }
 
-  private static String actorAt(Scenario scenario, int at) {
-    if (at < 0) return at == AT_LOAD ? "the library's start-up code" : "allocator_create";
-    if (at == scenario.calls().size()) return "allocator_destroy";
-    return switch (scenario.calls().get(at).kind()) {
-      case ALLOCATE -> "allocator_alloc";
-      case REALLOCATE -> "allocator_realloc";
-      default -> "allocator_free";
-    };
+  private String actorAt(Scenario scenario, int at) {
+    if (at == Journal.AT_LOAD) return "the library's start-up code";
+    if (at < 0) return plugIn.nameOf(Role.INIT);
+    if (at == scenario.calls().size()) return plugIn.nameOf(Role.DESTROY);
+    return plugIn.nameOf(
+        switch (scenario.calls().get(at).kind()) {
+          case ALLOCATE -> Role.MALLOC;
+          case REALLOCATE -> Role.REALLOC;
+          case ALLOCATE_ZEROED -> Role.CALLOC;
+          default -> Role.FREE;
+        });
   }
 
-  private static String place(long offset, Scenario scenario) {
+  private static String place(long offset, int heap) {
     return offset < 0
         ? "before the region's start, at offset " + offset
-        : "past the end of the region's " + scenario.heap() + " bytes, at offset " + offset;
+        : "past the end of the region's " + heap + " bytes, at offset " + offset;
   }
 
   @Override

@@ -49,14 +49,39 @@ final class Probes {
             List.of(
                 reuse(smallHeap, largest), merging(smallHeap, largest), brim(smallHeap, largest)));
     // A block that is too short may do no worse than jam its heap, which shows only on a new one.
-    // So
-    // each group of sizes, about as wide as a size class, has its own.
+    // So each group of sizes, about as wide as a size class, has its own.
     for (int done = 0; done < Judge.PAGE; ) {
       int group = Math.max(8, Integer.highestOneBit(done) / 32);
       probes.add(sizes(mainHeap, done + 1, done + group));
       done += group;
     }
     return probes;
+  }
+
+  /**
+   * Each has one unusual kind of call, and too little else for another fault to get there first.
+   */
+  static List<Scenario> ofRareCalls(int heap, boolean canZero) {
+    List<List<Call>> probes = new ArrayList<>();
+    for (long size : new long[] {0, -1, -8, -4096, Long.MIN_VALUE, (1L << 48) + 16}) {
+      probes.add(List.of(allocate(0, size), free(0)));
+      probes.add(List.of(allocate(0, 16), new Call(Call.Kind.REALLOCATE, 0, size, 0), free(0)));
+    }
+    for (long size = 8; size <= heap / 64; size *= 4) {
+      for (long other : new long[] {size / 2, 2 * size})
+        probes.add(
+            List.of(
+                allocate(0, size),
+                allocate(1, size),
+                new Call(Call.Kind.REALLOCATE, 0, other, 0),
+                free(1),
+                free(0)));
+    }
+    if (canZero) {
+      probes.add(List.of(allocate(0, 64), free(0), new Call(Call.Kind.ALLOCATE_ZEROED, 0, 16, 4)));
+      probes.add(List.of(new Call(Call.Kind.ALLOCATE_ZEROED, 0, Long.MIN_VALUE + 8, 2)));
+    }
+    return probes.stream().map(calls -> new Scenario(heap, calls)).toList();
   }
 
   /** Takes and frees one size over and over, beside a block that keeps the heap from emptying. */

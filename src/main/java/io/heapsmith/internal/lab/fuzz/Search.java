@@ -20,9 +20,7 @@ public record Search(long calls, Duration time, Optional<Failure> failure) {
         Failure shrunk = Shrinker.shrink(target, new Failure(scenario, finding.get()));
         return new Search(calls, time, Optional.of(shrunk));
       }
-      progress.reached(
-          Math.max(
-              (double) calls / budget.calls(), (double) time.toNanos() / budget.time().toNanos()));
+      progress.reached(budget.shareSpent(calls, time));
     }
     return new Search(calls, time, Optional.empty());
   }

@@ -13,4 +13,12 @@ public interface Subject {
    * block's next call and at the end.
    */
   Observation execute(Scenario scenario, boolean patient);
+
+  /** Whether it has a calloc. */
+  default boolean canZero() {
+    return false;
+  }
+
+  /** Stops making the calls, if they are ones that it adds to a scenario by itself. */
+  default void leaveOut(Omission calls) {}
 }

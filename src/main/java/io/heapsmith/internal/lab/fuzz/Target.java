@@ -15,6 +15,11 @@ public interface Target {
     return run(scenario);
   }
 
+  /** Whether the shrinker may try it. */
+  default boolean admits(Scenario scenario) {
+    return true;
+  }
+
   /** A scenario's heap is not shrunk below this. */
   int smallestHeap();
 

@@ -128,6 +128,7 @@ public final class Comparison {
     private Duration spent = Duration.ZERO;
     private long failed;
     private long met;
+    private long labHeap;
     private long resident;
     private @Nullable Long agedResident;
     private double utilisation;
@@ -174,6 +175,7 @@ public final class Comparison {
               : lab.workerFor(entrant);
       worker.ask("load " + job.heap() + " " + file, Lab.START_LIMIT);
       long[] reply = ask("verify");
+      if (entrant instanceof Entrant.PlugIn) labHeap = ask("heap-size")[0];
       failed = reply[0];
       met = failed == 0 ? job.peakRequested() : reply[1];
       // A peer can serve a tiny trace from pages that it had before the run.
@@ -232,6 +234,7 @@ public final class Comparison {
           utilisation,
           resident,
           timing != null ? agedResident : null,
+          labHeap,
           timing,
           note);
     }

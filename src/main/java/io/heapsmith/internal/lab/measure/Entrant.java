@@ -39,23 +39,19 @@ public sealed interface Entrant {
     }
   }
 
-  /** A shared library with the plug-in functions. */
-  record PlugIn(String name, Path library) implements Entrant {
-    private static final Duration LOAD_LIMIT = Duration.ofSeconds(5);
-
-    /** Refuses a file that is no plug-in for this machine, before any time is spent measuring. */
-    public void requireLoadable(Lab lab) throws IOException {
-      try {
-        start(lab, LOAD_LIMIT).close();
-      } catch (Worker.FaultException | TimeoutException e) {
-        // Its own code is at fault, not the file: its row will say so.
-      }
+  /** Someone's allocator as a shared library, and the command that looks for its faults. */
+  record PlugIn(String name, Path library, Style style, String fuzzCommand) implements Entrant {
+    /** How a program would use it. */
+    public enum Style {
+      PLUG_IN_FUNCTIONS,
+      OTHER_FIXED_HEAP,
+      OWN_MEMORY
     }
 
     /** Loading runs the library's constructors, which may hang like any other of its code. */
     Worker start(Lab lab, Duration limit)
         throws IOException, Worker.FaultException, TimeoutException {
-      Worker worker = lab.startRunner(name, null, "plug-in", library.toAbsolutePath().toString());
+      Worker worker = lab.startPlugIn(name, "plug-in", library);
       worker.await(limit);
       return worker;
     }

@@ -5,6 +5,7 @@ import io.heapsmith.internal.binding.NativeFiles;
 import io.heapsmith.internal.lab.trace.BadInputException;
 import io.heapsmith.internal.lab.trace.Trace;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,6 +28,7 @@ public final class Lab implements AutoCloseable {
   public static final Duration START_LIMIT = Duration.ofSeconds(60);
 
   private static final String RUNNER = "heapsmith-runner";
+  private static final String RUNNER_32 = RUNNER + "-32";
 
   private final Path folder;
   private final Map<Entrant, Worker> jvms = new HashMap<>();
@@ -144,12 +146,42 @@ public final class Lab implements AutoCloseable {
     if (entrant instanceof Entrant.BuiltIn ours)
       return startRunner(ours.name(), null, "built-in", "" + ours.algorithm().ordinal());
     if (entrant instanceof Entrant.PlugIn plugIn)
-      return startRunner(plugIn.name(), null, "plug-in", plugIn.library().toString());
+      return startPlugIn(plugIn.name(), "plug-in", plugIn.library());
     return startRunner(entrant.name(), preloadFor((Entrant.Peer) entrant), "malloc");
   }
 
-  /** Starts the C runner. What a plug-in prints is dropped. */
-  public Worker startRunner(String name, @Nullable String preload, String... arguments)
+  /** Whether this build has a runner for 32-bit x86. */
+  public boolean runs32Bits() throws IOException {
+    try {
+      nativeFile(RUNNER_32);
+      return true;
+    } catch (UnsatisfiedLinkError notBuilt) {
+      return false;
+    }
+  }
+
+  /** Starts the runner that can load the library, in one of its modes for plug-ins. */
+  public Worker startPlugIn(String name, String mode, Path library, String... more)
+      throws IOException {
+    Path runner = nativeFile(isFor32BitX86(library) && runs32Bits() ? RUNNER_32 : RUNNER);
+    ProcessBuilder command =
+        new ProcessBuilder(runner.toString(), mode, library.toAbsolutePath().toString());
+    command.command().addAll(List.of(more));
+    command.environment().remove("LD_PRELOAD");
+    // A malloc's thread-local variables need room that is set aside when the process starts.
+    command.environment().put("GLIBC_TUNABLES", "glibc.rtld.optional_static_tls=262144");
+    return new Worker(name, command.redirectError(ProcessBuilder.Redirect.DISCARD));
+  }
+
+  private static boolean isFor32BitX86(Path library) throws IOException {
+    if (!Files.isRegularFile(library) || !Files.isReadable(library)) return false;
+    try (InputStream in = Files.newInputStream(library)) {
+      byte[] header = in.readNBytes(20);
+      return header.length == 20 && header[4] == 1 && header[18] == 3; // ELFCLASS32, EM_386
+    }
+  }
+
+  private Worker startRunner(String name, @Nullable String preload, String... arguments)
       throws IOException {
     ProcessBuilder command = new ProcessBuilder(nativeFile(RUNNER).toString());
     command.command().addAll(List.of(arguments));

@@ -27,7 +27,7 @@ final class Advice {
     this.standings = Standing.of(results.measurements());
     this.verdict = new Verdict(standings);
     Optional<Standing> malloc = verdict.choice(Entrant.Peer.class::isInstance);
-    Optional<Standing> heap = verdict.choice(entrant -> !(entrant instanceof Entrant.Peer));
+    Optional<Standing> heap = verdict.choice(Advice::isFixedHeap);
     malloc.ifPresent(this::adviseMalloc);
     if (malloc.isPresent()) adviseAllocator();
     heap.ifPresent(this::adviseFixedHeap);
@@ -41,6 +41,13 @@ final class Advice {
   /** Sentences, in a paragraph for each kind of use. There are none if nothing is ranked. */
   List<List<String>> paragraphs() {
     return paragraphs;
+  }
+
+  // A plug-in with memory of its own is ranked, but nothing says that it suits threads.
+  private static boolean isFixedHeap(Entrant entrant) {
+    return entrant instanceof Entrant.BuiltIn
+        || (entrant instanceof Entrant.PlugIn plugIn
+            && plugIn.style() != Entrant.PlugIn.Style.OWN_MEMORY);
   }
 
   private void begin(String sentence) {
@@ -101,7 +108,8 @@ final class Advice {
     add(
         "It needs a heap of at least %s (%s bytes); leave room for other input, and for ageing."
             .formatted(Text.bytes(bytes), Text.count(bytes)));
-    if (heap.entrant() instanceof Entrant.PlugIn plugIn)
+    if (heap.entrant() instanceof Entrant.PlugIn plugIn
+        && plugIn.style() == Entrant.PlugIn.Style.PLUG_IN_FUNCTIONS)
       snippets.add(Snippet.plugIn(plugIn, bytes));
     if (heap.entrant() instanceof Entrant.BuiltIn ours) {
       snippets.add(Snippet.java(ours.algorithm(), quickestFromJava(ours), bytes));

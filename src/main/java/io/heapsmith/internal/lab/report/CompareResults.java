@@ -63,11 +63,43 @@ public record CompareResults(
         .with("peak_resident", timing != null ? run.peakResident() : null);
     if (agedBesideNew) row.with("aged_peak_resident", run.agedResident());
     row.with("status", run.status().name().toLowerCase(Locale.ROOT))
-        .with("note", joined(noteOn(run), noteOn(run.job())));
+        .with("note", joined(noteOn(run), noteOn(run.job()), fuzzAdvice(run)));
     if (!smallestHeaps.isEmpty()) row.with("min_heap", smallestHeapOf(run).bytes());
-    return row.with("aged_utilisation", run.agedUtilisation(), 6)
-        .with("aged_peak_resident", run.agedResident())
-        .build();
+    row.with("aged_utilisation", run.agedUtilisation(), 6)
+        .with("aged_peak_resident", run.agedResident());
+    if (measurements.stream().anyMatch(any -> any.labHeap() > 0))
+      row.with("lab_utilisation", run.labUtilisation(), 6)
+          .with("lab_heap", run.labHeap() > 0 ? run.labHeap() : null);
+    return row.build();
+  }
+
+  private static String fuzzAdvice(Measurement run) {
+    return run.fuzzCommand().isEmpty() ? "" : "to look for the cause, run: " + run.fuzzCommand();
+  }
+
+  private Stream<String> labMeasures() {
+    return measurements.stream()
+        .filter(run -> !Double.isNaN(run.labUtilisation()))
+        .collect(
+            Collectors.groupingBy(
+                run -> run.entrant().name(), LinkedHashMap::new, Collectors.toList()))
+        .entrySet()
+        .stream()
+        .map(
+            own ->
+                own.getKey()
+                    + ": peak payload over heap size, the malloc lab's measure, is "
+                    + labMeasure(own.getValue())
+                    + ".");
+  }
+
+  private static String labMeasure(List<Measurement> runs) {
+    double mean = runs.stream().mapToDouble(Measurement::labUtilisation).average().orElseThrow();
+    String each =
+        runs.stream()
+            .map(run -> Text.percent(run.labUtilisation()) + " on " + run.job().name())
+            .collect(Collectors.joining(", "));
+    return runs.size() == 1 ? each : Text.percent(mean) + " on average (" + each + ")";
   }
 
   private SmallestHeap smallestHeapOf(Measurement run) {
@@ -121,6 +153,13 @@ public record CompareResults(
       text.append(Text.paragraph(SMALLEST_HEAP)).append('\n');
     }
     notes().forEach(note -> text.append(Text.paragraph(note)));
+    // A command is not wrapped, so that it can be copied.
+    measurements.stream()
+        .map(Measurement::fuzzCommand)
+        .filter(command -> !command.isEmpty())
+        .distinct()
+        .forEach(
+            command -> text.append("To look for the cause, run: " + Text.inert(command) + "\n"));
     if (!notes().isEmpty()) text.append('\n');
     new Verdict(Standing.of(measurements))
         .sentences()
@@ -230,6 +269,7 @@ public record CompareResults(
                 + " failed.");
       if (!noteOn(run).isEmpty()) notes.add(who + noteOn(run) + ".");
     }
+    labMeasures().forEach(notes::add);
     if (measurements.stream().anyMatch(run -> run.entrant() instanceof Entrant.Peer))
       notes.add(Verdict.PEERS);
     return List.copyOf(notes);

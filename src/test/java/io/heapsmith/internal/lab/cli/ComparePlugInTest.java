@@ -127,7 +127,7 @@ class ComparePlugInTest {
   void namesWhatIsWrongWithAFile() throws Exception {
     Run.of(COMPARE, "--plugin", "absent.so")
         .isRefusedFor("absent.so: cannot load it: no such file");
-    Run.of(COMPARE, "--plugin", folder).isRefusedFor("Is a directory");
+    Run.of(COMPARE, "--plugin", folder).isRefusedFor("has no C or C++ source");
     Run.of(COMPARE, "--plugin", "pom.xml").isRefusedFor("not a Linux shared library");
     Run.of(COMPARE, "--plugin", bump("allocator_free=misspelt")).isRefusedFor("allocator_free");
 

@@ -50,9 +50,9 @@ class FuzzCommandTest {
   })
   void findsShrinksAndReplaysAPlantedFault(String name, String kind, int mostCalls)
       throws IOException {
-    Run found = fuzz("", specimen(name));
+    Run found = fuzz("--ops 5000", specimen(name));
     assertThat(found.status()).isEqualTo(1);
-    assertThat(found.out()).endsWith("verdict: FAIL (" + kind + ")\n");
+    assertThat(found.out()).contains("verdict: FAIL (" + kind);
     Path saved = folder.resolve(name + "-1.fuzz");
     assertThat(callsIn(saved)).hasSizeLessThanOrEqualTo(mostCalls);
 
@@ -64,7 +64,7 @@ class FuzzCommandTest {
   @ParameterizedTest
   @ValueSource(strings = {"spins", "sleeps"})
   void findsAHang(String name) throws IOException {
-    assertThat(fuzz("", specimen(name)).out())
+    assertThat(fuzz("--ops 1", specimen(name)).out())
         .contains("hang: at call 4, allocator_free did not return");
     assertThat(callsIn(folder.resolve(name + "-1.fuzz")))
         .containsExactly("alloc 0 1", "alloc 1 1", "free 0", "free 1");
@@ -113,7 +113,8 @@ class FuzzCommandTest {
 
   @Test
   void givesBadFreesWhenAsked() throws IOException {
-    assertThat(fuzz("--bad-frees", specimen("coursework")).out()).endsWith("FAIL (abort)\n");
+    assertThat(fuzz("--bad-frees --ops 2000", specimen("coursework")).out())
+        .endsWith("FAIL (abort)\n");
     assertThat(callsIn(folder.resolve("coursework-1.fuzz")))
         .last()
         .asString()
@@ -128,7 +129,7 @@ class FuzzCommandTest {
 
   @Test
   void guardsARegionThatEndsInsideAPage() {
-    assertThat(fuzz("--heap 1008", specimen("writes-past-end")).out())
+    assertThat(fuzz("--heap 1008 --ops 1", specimen("writes-past-end")).out())
         .contains("skipped  a page-sized block", "wrote past the end of the region's 1008 bytes");
     assertThat(fuzz("--heap 1008 --ops 2000", specimen("correct")).status()).isZero();
   }
@@ -147,7 +148,7 @@ class FuzzCommandTest {
     fuzz("", folder.resolve("absent.so")).isRefusedFor("absent.so: cannot load it: no such file");
     fuzz("", Path.of("pom.xml")).isRefusedFor("not a Linux shared library");
     fuzz("", Path.of("target/native/libheapsmith.so"))
-        .isRefusedFor("a function is missing: allocator_create");
+        .isRefusedFor("does not export malloc and free");
     fuzz("", Files.write(folder.resolve("cut.so"), Arrays.copyOf(library, 3000)))
         .isRefusedFor("cut short");
     library[18] = (byte) 243; // e_machine

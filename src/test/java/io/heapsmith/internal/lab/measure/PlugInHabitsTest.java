@@ -22,7 +22,11 @@ class PlugInHabitsTest {
     Trace trace =
         TraceReader.read(new ByteArrayInputStream(calls.getBytes(UTF_8)), "t", "t", warning -> {});
     Entrant entrant =
-        new Entrant.PlugIn(specimen, Path.of("target/native/specimens", specimen + ".so"));
+        new Entrant.PlugIn(
+            specimen,
+            Path.of("target/native/specimens", specimen + ".so"),
+            Entrant.PlugIn.Style.PLUG_IN_FUNCTIONS,
+            "");
     try (Lab lab = new Lab()) {
       return new Comparison(lab, step -> {}, null).run(trace, heap, List.of(entrant)).get(0);
     }

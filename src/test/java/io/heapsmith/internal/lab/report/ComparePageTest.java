@@ -30,7 +30,7 @@ class ComparePageTest {
     Measurement.Job job = new Measurement.Job("app", 1000, 1000, 0, 4 << 20);
     Timing timing = new Timing(nanoseconds, 0);
     return new Measurement(
-        job, entrant, status, 0, 1000.0 / (double) resident, resident, agedResident, timing, "");
+        job, entrant, status, 0, 1000.0 / (double) resident, resident, agedResident, 0, timing, "");
   }
 
   private static String page(Measurement... runs) {

@@ -1,0 +1,52 @@
+package io.heapsmith.internal.lab.plugin;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * What an object file or a library defines and needs, by the names in its source.
+ *
+ * @param exported the linker's name for each, which differs in C++
+ */
+record Symbols(Map<String, String> exported, Set<String> local, Set<String> needed) {
+  static final Symbols NONE = new Symbols(Map.of(), Set.of(), Set.of());
+
+  private static final Pattern LINE = Pattern.compile("([^ @]+)\\S* (\\w)( .*)?");
+  private static final Pattern MANGLED = Pattern.compile("_Z(\\d{1,3})(.+)");
+
+  /** Empty if nm cannot read the file, or is not installed. */
+  static Optional<Symbols> of(Path file, boolean isLibrary) throws IOException {
+    Tool nm = Tool.run(List.of("nm", isLibrary ? "-PD" : "-P", file.toAbsolutePath().toString()));
+    if (!nm.succeeded()) return Optional.empty();
+    Symbols symbols = new Symbols(new TreeMap<>(), new HashSet<>(), new HashSet<>());
+    nm.output().lines().map(LINE::matcher).filter(Matcher::matches).forEach(symbols::add);
+    return Optional.of(symbols);
+  }
+
+  private void add(Matcher line) {
+    String symbol = line.group(1);
+    char type = line.group(2).charAt(0);
+    if (type == 'U') needed.add(inSource(symbol));
+    else if (type == 't') local.add(symbol);
+    else if (Character.isUpperCase(type) || type == 'i') exported.put(inSource(symbol), symbol);
+  }
+
+  private static String inSource(String symbol) {
+    Matcher mangled = MANGLED.matcher(symbol);
+    if (!mangled.matches()) return symbol;
+    String rest = mangled.group(2);
+    return rest.substring(0, Math.min(rest.length(), Integer.parseInt(mangled.group(1))));
+  }
+
+  boolean exports(String name) {
+    return exported.containsKey(name);
+  }
+}
