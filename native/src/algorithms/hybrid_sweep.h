@@ -14,6 +14,11 @@
 
 #include "hybrid_layout.h"
 
+// The malloc, whose heaps are far larger than most, sets its own.
+#ifndef HYBRID_LEAST_FALL
+#define HYBRID_LEAST_FALL (64 * 1024)
+#endif
+
 enum {
   // One step gives back this many slots, or an eighth as many blocks that need merging.
   STEP = 128,
@@ -23,7 +28,7 @@ enum {
   // The floor lies this share below the bytes in use, and at least this far: a smaller swing is a
   // program's ordinary churn, which the caches are there to serve.
   FALL_SHARE = 4,
-  LEAST_FALL = 64 * 1024,
+  LEAST_FALL = HYBRID_LEAST_FALL,
 };
 
 // Makes the slot one of its page's spare ones. Returns whether that made the whole page free.
