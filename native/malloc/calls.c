@@ -10,8 +10,10 @@
 // An outbox is sent when it names this many bytes, if it is not full before.
 enum { OUTBOX_BYTES = 64 * KIB };
 
+static _Thread_local bool is_streaming;
+
 static void let_go(Front *front) {
-  if (LIKELY(front == fronts_mine)) {
+  if (LIKELY(front == front_mine)) {
     front_leave(front);
   } else {
     front_return(front);
@@ -23,6 +25,7 @@ void calls_leave_with_upkeep(Front *front) {
   unsent.count = 0;
   Millis before = LOAD_RELAXED(front->active);
   Millis now = upkeep_own(front);
+  is_streaming = front->interval == LONGEST_INTERVAL;
   if (now != before) messages_take(front, &unsent);
   let_go(front);
   if (now == before) return;
@@ -92,11 +95,7 @@ void *calls_allocate(size_t size, size_t alignment) {
   return LIKELY(block) ? block : allocate_after_trim(size, alignment, false);
 }
 
-void *calls_allocate_zeroed(size_t size) {
-  if (size < LARGE) {
-    void *block = calls_allocate(size, 1);
-    return block ? memset(block, 0, size) : NULL;
-  }
+void *calls_allocate_large_zeroed(size_t size) {
   void *block = allocate_large(size, 1, true);
   return block ? block : allocate_after_trim(size, 1, true);
 }
@@ -111,7 +110,7 @@ ALWAYS_INLINE size_t live_size(const char *call, const Region *region, const voi
 ALWAYS_INLINE size_t settled_size(const char *call, const Region *region, const void *block) {
   size_t size = live_size(call, region, block);
   if (LIKELY(!looks_sealed(block))) return size;
-  upkeep_deliver();
+  upkeep_deliver(true);
   return live_size(call, region, block);
 }
 
@@ -127,6 +126,14 @@ NEVER_INLINE void send_alone(Message message) {
   messages_send(&outbox);
 }
 
+// A look at another heap's live map takes a cache line from its owner. A thread that frees without
+// pause leaves that check to the reader of the message.
+ALWAYS_INLINE size_t size_to_free(const Region *region, const void *block) {
+  size_t size = is_streaming ? region_presumed_size(region, block) : 0;
+  bool is_plausible = size != 0 && size < LARGE && !looks_sealed(block);
+  return LIKELY(is_plausible) ? size : settled_size("free", region, block);
+}
+
 void calls_free(void *block) {
   Region *region = region_of(block);
   if (UNLIKELY(!region)) {
@@ -134,10 +141,10 @@ void calls_free(void *block) {
     upkeep_now();
     return;
   }
-  Message message = {block, front_of(region), settled_size("free", region, block)};
+  Message message = {block, front_of(region), size_to_free(region, block)};
   Front *front = fronts_enter(message.to);
   if (UNLIKELY(front == message.to)) {
-    if (!region_free(region, block)) report_bad_block("free", block, FREED_ALREADY);
+    if (!region_free(region, block)) report_bad_block("free", block, region_cause(region, block));
     leave(front);
     return;
   }
@@ -165,7 +172,7 @@ size_t calls_usable_size(const char *call, const void *block) {
 }
 
 static bool resize_small(Region *region, void *block, size_t size) {
-  if (size >= LARGE || front_of(region) != fronts_mine) return false;
+  if (size >= LARGE || front_of(region) != front_mine) return false;
   Front *front = fronts_enter(NULL);
   size_t held = region->held;
   bool resized = region_resize(region, block, larger(size, SEALED_SIZE));
@@ -185,6 +192,17 @@ static void *resize_large(void *block, size_t size) {
   return resized;
 }
 
+static void *resize_or_move(Region *region, void *block, size_t old_size, size_t size) {
+  if (region && resize_small(region, block, size)) return block;
+  void *moved = region ? NULL : resize_large(block, size);
+  if (moved) return moved;
+  moved = calls_allocate(size, 1);
+  if (!moved) return NULL;
+  memcpy(moved, block, smaller(old_size, size));
+  calls_free(block);
+  return moved;
+}
+
 void *calls_reallocate(void *block, size_t size) {
   Region *region = region_of(block);
   size_t old_size =
@@ -193,13 +211,11 @@ void *calls_reallocate(void *block, size_t size) {
     calls_free(block);
     return NULL;
   }
-  if (size <= old_size && size >= old_size - old_size / 8) return block;
-  if (region && resize_small(region, block, size)) return block;
-  void *moved = region ? NULL : resize_large(block, size);
-  if (moved) return moved;
-  moved = calls_allocate(size, 1);
-  if (!moved) return size <= old_size ? block : NULL;
-  memcpy(moved, block, smaller(old_size, size));
-  calls_free(block);
-  return moved;
+  if (is_close_fit(size, old_size)) return block;
+  // A block that grows by small steps is given the next several at once.
+  size_t ample = old_size + old_size / 8;
+  bool creeps = old_size < size && size < ample;
+  void *result = creeps ? resize_or_move(region, block, old_size, ample) : NULL;
+  if (!result) result = resize_or_move(region, block, old_size, size);
+  return result || size > old_size ? result : block;
 }

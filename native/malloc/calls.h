@@ -6,9 +6,14 @@
 
 #include "front.h"
 
+// Whether a block of `usable` bytes may as well stay as it is.
+static inline bool is_close_fit(size_t size, size_t usable) {
+  return size <= usable && usable - size < usable / 4 + GRANULE;
+}
+
 // These return NULL, with errno set to ENOMEM, if there is no room.
 void *calls_allocate(size_t size, size_t alignment);
-void *calls_allocate_zeroed(size_t size);
+void *calls_allocate_large_zeroed(size_t size);
 void *calls_reallocate(void *block, size_t size);
 
 void calls_free(void *block);

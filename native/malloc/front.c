@@ -2,6 +2,9 @@
 
 _Static_assert(offsetof(Front, heaps) == 0, "front_of() takes the heaps for their front");
 
+Front front_none;
+_Thread_local Front *front_mine = &front_none;
+
 Front *front_create(void) {
   Front *front = (Front *)pages_map(align_up(sizeof(Front), pages_size()), 1);
   if (!front) return NULL;
@@ -14,7 +17,7 @@ Front *front_create(void) {
 
 bool front_reopen(Front *front) {
   lock(&front->lock);
-  if (!front->heaps.current) front->heaps.current = region_create(&front->heaps);
+  if (!front->heaps.current) front->heaps.current = region_create(&front->heaps, 0);
   Region *region = front->heaps.current;
   if (region) {
     front->may_be_in_use = true;
@@ -28,9 +31,17 @@ bool front_reopen(Front *front) {
 }
 
 bool front_borrow(Front *front, bool waits) {
-  lock(&front->lock);
+  if (waits) {
+    lock(&front->lock);
+  } else if (!try_lock(&front->lock)) {
+    return false;
+  }
   if (!front->may_be_in_use) return true;
   STORE_RELAXED(front->open, NULL);
+  if (front == front_mine) {
+    front->may_be_in_use = false;
+    return true;
+  }
   bool is_out = sync_barrier();
   for (uint32_t attempt = 0; is_out && atomic_load(&front->busy); attempt++) {
     is_out = waits;
@@ -41,7 +52,12 @@ bool front_borrow(Front *front, bool waits) {
   return is_out;
 }
 
-void front_return(Front *front) {
+void front_publish(Front *front) {
   STORE_RELAXED(front->spare, heaps_spare(&front->heaps));
+  STORE_RELAXED(front->unused, heaps_unused(&front->heaps));
+}
+
+void front_return(Front *front) {
+  front_publish(front);
   unlock(&front->lock);
 }

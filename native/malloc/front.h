@@ -53,11 +53,15 @@ typedef struct Front {
   bool may_be_in_use;  // it has been open since the last barrier
   // Hints, which others read without holding the front.
   _Atomic Millis active;
-  _Atomic size_t spare;
-  _Atomic bool settled;  // nothing has happened to it since all its free pages went back
+  _Atomic size_t spare, unused;  // see heaps.h
+  _Atomic bool settled;          // nothing has happened to it since all its free pages went back
 
   _Alignas(CACHE_LINE) Inbox inbox;
 } Front;
+
+// The calling thread's own front, or else front_none, which is always closed.
+extern __attribute__((visibility("hidden"))) _Thread_local Front *front_mine;
+extern Front front_none;
 
 static inline Front *front_of(const Region *region) { return (Front *)region->owner; }
 
@@ -78,8 +82,11 @@ Front *front_create(void);
 bool front_reopen(Front *front);
 
 // Anyone's way in. It fails, and leaves the front unlocked, if the system refuses the barrier, or
-// if the owner is in a call and `waits` is false.
+// if it is in use and `waits` is false.
 bool front_borrow(Front *front, bool waits);
 void front_return(Front *front);
+
+// Brings the hints of a front that is held up to date.
+void front_publish(Front *front);
 
 #endif

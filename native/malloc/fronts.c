@@ -1,15 +1,19 @@
 #include "fronts.h"
 
+#include <unistd.h>
+
 #include "messages.h"
 
 // A thread whose first call comes after its destructors have run never gives its front up. Each
 // new thread that finds no vacant front asks after this many owners.
 enum { OWNERS_ASKED_AFTER = 4 };
 
+// A thread that starts by freeing a block wishes for that block's front, where its next frees will
+// likely be its own too. It passes up this much more room elsewhere for that.
+enum { WISH_WORTH = MIB };
+
 enum { VACANT = 0, SHARED = -1 };
 
-static Front always_closed;
-_Thread_local Front *fronts_mine = &always_closed;
 static _Thread_local bool must_share;
 
 static Lock fronts_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -18,15 +22,14 @@ static _Atomic size_t count;
 static size_t owned_count;
 static Front *_Atomic shared[SHARED_FRONTS];
 static bool can_own;
+static pid_t process;
 static pthread_key_t thread_end;
 
 size_t fronts_count(void) { return atomic_load_explicit(&count, memory_order_acquire); }
 
 Front *fronts_at(size_t index) { return fronts[index]; }
 
-bool fronts_is_entered(void) {
-  return fronts_mine != &always_closed && LOAD_RELAXED(fronts_mine->busy);
-}
+bool fronts_is_entered(void) { return front_mine != &front_none && LOAD_RELAXED(front_mine->busy); }
 
 static Front *add_front(void) {
   Front *front = front_create();
@@ -41,19 +44,23 @@ static Front *add_front(void) {
   return front;
 }
 
-// Of the vacant fronts, the one with the most to spare.
-static Front *find_vacant(void) {
-  Front *best = NULL;
+// The vacant front with the most room, unless the one wished for has nearly as much.
+static Front *find_vacant(Front *wished) {
+  Front *best = wished && wished->owner == VACANT ? wished : NULL;
+  size_t to_beat = best ? LOAD_RELAXED(best->unused) + WISH_WORTH : 0;
   for (size_t index = 0; index < fronts_count(); index++) {
     Front *front = fronts[index];
-    if (front->owner != VACANT) continue;
-    if (!best || LOAD_RELAXED(front->spare) > LOAD_RELAXED(best->spare)) best = front;
+    if (front->owner != VACANT || (best && LOAD_RELAXED(front->unused) <= to_beat)) continue;
+    best = front;
+    to_beat = LOAD_RELAXED(front->unused);
   }
   return best;
 }
 
 static Front *find_orphan(void) {
   static size_t hand;
+  // In a child made without fork()'s handlers, the ids are those of another process's threads.
+  if (getpid() != process) return NULL;
   for (size_t asked = 0; asked < smaller(OWNERS_ASKED_AFTER, fronts_count()); asked++) {
     Front *front = fronts[hand++ % fronts_count()];
     if (front->owner != SHARED && sync_thread_has_ended(front->owner)) return front;
@@ -64,7 +71,7 @@ static Front *find_orphan(void) {
 static Front *take_front(Front *wished) {
   int32_t self = sync_thread_id();
   lock(&fronts_lock);
-  Front *front = wished && wished->owner == VACANT ? wished : find_vacant();
+  Front *front = find_vacant(wished);
   if (!front) front = find_orphan();
   if (!front && owned_count < MOST_OWNED && (front = add_front())) owned_count++;
   if (front) front->owner = self;
@@ -75,7 +82,7 @@ static Front *take_front(Front *wished) {
 static void give_front_up(void *own) {
   Front *front = own;
   Outbox unsent;
-  fronts_mine = &always_closed;
+  front_mine = &front_none;
   must_share = true;
   lock(&front->lock);
   STORE_RELAXED(front->open, NULL);
@@ -111,11 +118,12 @@ static void after_fork(void) {
 }
 
 static void after_fork_in_child(void) {
+  process = getpid();
   for (size_t index = 0; index < fronts_count(); index++) {
     Front *front = fronts[index];
     // An owner may have been on its way to finding the front closed.
     STORE_RELAXED(front->busy, false);
-    if (front->owner != SHARED) front->owner = front == fronts_mine ? sync_thread_id() : VACANT;
+    if (front->owner != SHARED) front->owner = front == front_mine ? sync_thread_id() : VACANT;
   }
   after_fork();
 }
@@ -124,6 +132,7 @@ static void after_fork_in_child(void) {
 void fronts_start(void) {
   static _Atomic bool started;
   if (LOAD_RELAXED(started) || atomic_exchange(&started, true)) return;
+  process = getpid();
   can_own = sync_enable_barrier() && pthread_key_create(&thread_end, give_front_up) == 0;
   if (pthread_atfork(before_fork, after_fork, after_fork_in_child) != 0) {
     report_line("cannot register fork handlers: a child of a program with threads may hang");
@@ -133,15 +142,15 @@ void fronts_start(void) {
 Front *fronts_enter_slowly(Front *wished) {
   if (must_share) return NULL;
   fronts_start();
-  if (fronts_mine == &always_closed) {
+  if (front_mine == &front_none) {
     Front *front = can_own ? take_front(wished) : NULL;
     must_share = front == NULL;
     if (must_share) return NULL;
-    fronts_mine = front;
+    front_mine = front;
     // This may allocate. If it fails, find_orphan() stands in for the destructor.
     pthread_setspecific(thread_end, front);
   }
-  return front_reopen(fronts_mine) ? fronts_mine : NULL;
+  return front_reopen(front_mine) ? front_mine : NULL;
 }
 
 Front *fronts_borrow_shared(void) {

@@ -9,9 +9,6 @@
 // Threads beyond this number share a few fronts by their locks, and so do threads that are ending.
 enum { MOST_OWNED = 1024, SHARED_FRONTS = 16 };
 
-// The calling thread's own front, or else one that is always closed.
-extern __attribute__((visibility("hidden"))) _Thread_local Front *fronts_mine;
-
 void fronts_start(void);
 
 // Enters this thread's own front, and first finds it one if need be: `wished`, if that has no
@@ -19,7 +16,7 @@ void fronts_start(void);
 Front *fronts_enter_slowly(Front *wished);
 
 ALWAYS_INLINE Front *fronts_enter(Front *wished) {
-  Front *front = fronts_mine;
+  Front *front = front_mine;
   if (LIKELY(front_enter(front))) return front;
   front_leave(front);
   return fronts_enter_slowly(wished);

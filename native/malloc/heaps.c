@@ -35,7 +35,7 @@ void *heaps_allocate_elsewhere(Heaps *heaps, size_t size, size_t alignment) {
   // Another region mends only a want of room, not one of memory.
   bool is_full = !heaps->current || heaps->current->committed == heaps->current->heap.size;
   bool affordable = !heaps->current || budget_could_allow(budget_held() + 2 * LARGE);
-  Region *region = is_full && affordable ? region_create(heaps) : NULL;
+  Region *region = is_full && affordable ? region_create(heaps, heaps_totals(heaps).held) : NULL;
   if (region) {
     region->next = heaps->current;
     heaps->current = region;
@@ -43,9 +43,10 @@ void *heaps_allocate_elsewhere(Heaps *heaps, size_t size, size_t alignment) {
   return allocate_in_known(heaps, size, alignment, true);
 }
 
-HeapTotals heaps_totals(const Heaps *heaps) {
+HeapTotals heaps_totals(Heaps *heaps) {
   HeapTotals totals = {0};
-  for (const Region *region = heaps->current; region; region = region->next) {
+  for (Region *region = heaps->current; region; region = region->next) {
+    region_catch_up(region);
     totals.live += region_live(region);
     totals.held += region->held;
   }
@@ -54,11 +55,25 @@ HeapTotals heaps_totals(const Heaps *heaps) {
 
 static size_t unused(HeapTotals totals) { return totals.held - smaller(totals.live, totals.held); }
 
+size_t heaps_unused(Heaps *heaps) { return unused(heaps_totals(heaps)); }
+
 size_t heaps_spare(Heaps *heaps) {
   HeapTotals totals = heaps_totals(heaps);
   heaps->stuck = smaller(heaps->stuck, unused(totals));
   size_t spare = unused(totals) - heaps->stuck;
   return spare >= larger(totals.live / WORTHWHILE_PART, WORTHWHILE_BYTES) ? spare : 0;
+}
+
+static void drop_empty_regions(Heaps *heaps) {
+  for (Region **link = &heaps->current->next; *link;) {
+    Region *region = *link;
+    if (region_live(region) == 0) {
+      *link = region->next;
+      region_destroy(region);
+    } else {
+      link = &region->next;
+    }
+  }
 }
 
 size_t heaps_sweep(Heaps *heaps, bool all) {
@@ -67,6 +82,7 @@ size_t heaps_sweep(Heaps *heaps, bool all) {
   for (Region *region = heaps->current; region; region = region->next) {
     ageing += region_sweep(region, all);
   }
+  if (all && heaps->current) drop_empty_regions(heaps);
   HeapTotals after = heaps_totals(heaps);
   heaps->stuck = unused(after) - smaller(ageing, unused(after));
   return before - after.held;

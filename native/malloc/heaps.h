@@ -25,7 +25,10 @@ static inline void *heaps_allocate(Heaps *heaps, size_t size, size_t alignment) 
   return LIKELY(block) ? block : heaps_allocate_elsewhere(heaps, size, alignment);
 }
 
-HeapTotals heaps_totals(const Heaps *heaps);
+HeapTotals heaps_totals(Heaps *heaps);
+
+// The bytes that are held but not live.
+size_t heaps_unused(Heaps *heaps);
 
 // About how many bytes a sweep might give back; 0 if they are too few to be worth one.
 size_t heaps_spare(Heaps *heaps);

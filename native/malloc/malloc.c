@@ -9,10 +9,8 @@
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 
-ALWAYS_INLINE void *allocate_any(size_t size) {
-  void *block = front_allocate(size);
-  return LIKELY(block) ? block : calls_allocate(size, 1);
-}
+// Out of line, so that realloc(NULL, size), which some programs use for malloc, needs no frame.
+NEVER_INLINE void *reallocate(void *block, size_t size) { return front_reallocate(block, size); }
 
 static bool is_power_of_two(size_t value) { return value != 0 && (value & (value - 1)) == 0; }
 
@@ -23,26 +21,23 @@ static void *refused(int error) {
 
 // An alignment that is no power of two is rounded up to one.
 static void *allocate_aligned(size_t alignment, size_t size) {
-  if (alignment <= GRANULE) return allocate_any(size);
+  if (alignment <= GRANULE) return front_allocate(size);
   if (alignment > SIZE_MAX / 2 + 1) return refused(EINVAL);
   return calls_allocate(size, (size_t)2 << (63 - __builtin_clzl(alignment - 1)));
 }
 
-HEAPSMITH_API void *malloc(size_t size) { return allocate_any(size); }
+HEAPSMITH_API void *malloc(size_t size) { return front_allocate(size); }
 
-HEAPSMITH_API __attribute__((flatten)) void free(void *block) {
-  if (block && UNLIKELY(!front_free(block))) calls_free(block);
-}
+HEAPSMITH_API void free(void *block) { front_free(block); }
 
 HEAPSMITH_API void *calloc(size_t count, size_t size) {
   size_t total = 0;
   if (__builtin_mul_overflow(count, size, &total)) return refused(ENOMEM);
-  void *block = front_allocate(total);
-  return block ? memset(block, 0, total) : calls_allocate_zeroed(total);
+  return front_allocate_zeroed(total);
 }
 
 HEAPSMITH_API void *realloc(void *block, size_t size) {
-  return block ? calls_reallocate(block, size) : allocate_any(size);
+  return block ? reallocate(block, size) : front_allocate(size);
 }
 
 HEAPSMITH_API void *reallocarray(void *block, size_t count, size_t size) {

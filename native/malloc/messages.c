@@ -3,17 +3,18 @@
 // An inbox is also full at this many bytes, so that a sleeping owner keeps little from others.
 enum { INBOX_BYTES = 2 * MIB };
 
-enum { PREFETCH_DISTANCE = 8 };
+enum { PREFETCH_DISTANCE = 16 };
 
-static void free_block(void *block) {
+ALWAYS_INLINE void free_block(void *block) {
   Region *region = region_of(block);
   bool was_sealed = looks_sealed(block);
   unsealed(block);
-  if (UNLIKELY(!was_sealed)) report_bad_block("free", block, USED_AFTER_FREE);
-  if (UNLIKELY(!region_free(region, block))) report_bad_block("free", block, FREED_ALREADY);
+  if (LIKELY(was_sealed) && LIKELY(region_free(region, block))) return;
+  bool is_live = region_usable_size(region, block) != 0;
+  report_bad_block("free", block, is_live ? USED_AFTER_FREE : region_cause(region, block));
 }
 
-void messages_read(Front *front) {
+__attribute__((flatten, noinline)) void messages_read(Front *front) {
   Inbox *inbox = &front->inbox;
   size_t bytes = LOAD_RELAXED(inbox->bytes_written);
   size_t end = atomic_load_explicit(&inbox->written, memory_order_acquire);

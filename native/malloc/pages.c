@@ -2,11 +2,18 @@
 #include "pages.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 enum { SMALLEST_PAGE = 4096 };
+
+#ifndef MADV_COLLAPSE
+#define MADV_COLLAPSE 25  // since Linux 6.1
+#endif
 
 size_t pages_size(void) { return (size_t)getpagesize(); }
 
@@ -65,12 +72,35 @@ void pages_unmap(uint8_t *start, size_t size) {
 
 bool pages_release(uint8_t *start, size_t size) { return advise(start, size, MADV_DONTNEED); }
 
+// Collapsing works whatever the system's setting, so the setting has to be read to be respected.
+static bool may_use_huge_pages(void) {
+  enum { UNKNOWN, YES, NO };
+  static _Atomic int32_t answer;
+  if (answer == UNKNOWN) {
+    int saved = errno;
+    char setting[64] = "";
+    long file = syscall(SYS_openat, AT_FDCWD, "/sys/kernel/mm/transparent_hugepage/enabled",
+                        O_RDONLY | O_CLOEXEC);
+    bool is_known = file >= 0 && syscall(SYS_read, file, setting, sizeof setting - 1) > 0;
+    if (file >= 0) syscall(SYS_close, file);
+    answer = is_known && !strstr(setting, "[never]") && pages_size() == SMALLEST_PAGE ? YES : NO;
+    errno = saved;
+  }
+  return answer == YES;
+}
+
+// A page stays huge when the advice is withdrawn. Left advised, the kernel would fill in again
+// whatever is given back.
 bool pages_fill_huge(uint8_t *start) {
-  if (pages_size() != SMALLEST_PAGE || !advise(start, HUGE_PAGE, MADV_HUGEPAGE)) return false;
+  if (!may_use_huge_pages() || !advise(start, HUGE_PAGE, MADV_HUGEPAGE)) return false;
   *(volatile uint8_t *)start = 0;
-  // The page stays huge. Left advised, the kernel would fill in again whatever is given back.
+  return advise(start, HUGE_PAGE, MADV_NOHUGEPAGE);
+}
+
+void pages_make_huge(uint8_t *start) {
+  if (!may_use_huge_pages() || !advise(start, HUGE_PAGE, MADV_HUGEPAGE)) return;
+  advise(start, HUGE_PAGE, MADV_COLLAPSE);
   advise(start, HUGE_PAGE, MADV_NOHUGEPAGE);
-  return true;
 }
 
 bool pages_are_dense(uint8_t *start) {
@@ -81,10 +111,12 @@ bool pages_are_dense(uint8_t *start) {
   size_t count = HUGE_PAGE / pages_size();
   size_t resident = 0;
   for (size_t page = 0; known && page < count; page++) resident += in_memory[page] & 1U;
-  return resident >= count - count / 8;
+  return resident >= count - count / 16;
 }
 
 size_t pages_address_limit(void) {
-  struct rlimit limit;
-  return getrlimit(RLIMIT_AS, &limit) == 0 ? limit.rlim_cur : SIZE_MAX;
+  struct rlimit all;
+  struct rlimit writable;
+  if (getrlimit(RLIMIT_AS, &all) != 0 || getrlimit(RLIMIT_DATA, &writable) != 0) return SIZE_MAX;
+  return smaller(all.rlim_cur, writable.rlim_cur);
 }

@@ -37,10 +37,13 @@ bool pages_release(uint8_t *start, size_t size);
 // Makes HUGE_PAGE untouched bytes resident with one fault. False if the system will not.
 bool pages_fill_huge(uint8_t *start);
 
+// Moves HUGE_PAGE bytes that are in use onto one page, if the system will.
+void pages_make_huge(uint8_t *start);
+
 // Whether nearly all of HUGE_PAGE bytes are resident.
 bool pages_are_dense(uint8_t *start);
 
-// SIZE_MAX if there is none.
+// The limit on what may be mapped, resident or not; SIZE_MAX if there is none.
 size_t pages_address_limit(void);
 
 #endif

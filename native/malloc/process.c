@@ -15,7 +15,7 @@ static Settings settings;
 
 static HeapTotals totals_of_fronts(void) {
   HeapTotals sum = {0};
-  upkeep_deliver();
+  upkeep_deliver(true);
   for (size_t index = 0; index < fronts_count(); index++) {
     Front *front = fronts_at(index);
     if (!front_borrow(front, true)) continue;
@@ -71,12 +71,17 @@ __attribute__((constructor)) static void start(void) {
   settings = settings_from_environment();
   budget_set_limit(settings.limit);
   decay_set_delay(settings.delay);
-  if (settings.background) upkeep_start_thread();
+  if (settings.statistics) report_keep_stream();
+  if (!settings.background) return;
+  upkeep_start_thread();
+  if (pthread_atfork(NULL, NULL, upkeep_start_thread) != 0) {
+    report_line("cannot register a fork handler: a child will have no background thread");
+  }
 }
 
 __attribute__((destructor)) static void finish(void) {
   // A signal handler that calls exit() may have stopped this very thread inside its front.
   if (fronts_is_entered()) return;
-  upkeep_deliver();
+  upkeep_deliver(false);
   if (settings.statistics) malloc_stats();
 }

@@ -2,12 +2,35 @@
 #include "report.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+// Clear of the numbers that shells and programs choose for themselves.
+enum { LOWEST_COPY = 200 };
+
+static int copy = -1;
+static struct stat copied;
+
+void report_keep_stream(void) {
+  int saved = errno;
+  if (fstat(STDERR_FILENO, &copied) == 0) copy = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, LOWEST_COPY);
+  errno = saved;
+}
+
+// The program may have closed the copy too, and put its number to another use.
+static int stream(void) {
+  struct stat now;
+  bool is_kept = copy >= 0 && fstat(copy, &now) == 0 && now.st_dev == copied.st_dev &&
+                 now.st_ino == copied.st_ino;
+  return is_kept ? copy : STDERR_FILENO;
+}
 
 void report_line(const char *format, ...) {
   int saved = errno;
@@ -21,7 +44,7 @@ void report_line(const char *format, ...) {
     if ((unsigned char)line[length] < ' ') line[length] = '?';
   }
   line[length++] = '\n';
-  while (syscall(SYS_write, STDERR_FILENO, line, length) < 0 && errno == EINTR) continue;
+  while (syscall(SYS_write, stream(), line, length) < 0 && errno == EINTR) continue;
   errno = saved;
 }
 

@@ -9,6 +9,9 @@ typedef enum { FREED_ALREADY, INTERIOR, FOREIGN, USED_AFTER_FREE } Cause;
 // The format may hold strings, integers and pointers.
 __attribute__((format(printf, 1, 2))) void report_line(const char *format, ...);
 
+// Keeps a copy of the stream, since many programs close theirs just before they exit.
+void report_keep_stream(void);
+
 _Noreturn void report_bad_block(const char *call, const void *address, Cause cause);
 
 #endif

@@ -234,13 +234,20 @@ size_t spans_release(size_t wanted) {
 
 bool spans_commit(uint8_t *start, size_t size, const void *region) {
   if (!pages_commit(start, size)) return false;
-  size_t done = region ? 0 : size;
+  size_t done = 0;
   lock(&spans_lock);
   for (; done < size && span_map_prepare(); done += CELL) {
     span_map_set(start + done, (uintptr_t)region);
   }
   unlock(&spans_lock);
+  if (done < size) spans_forget(start, done);
   return done == size;
+}
+
+void spans_forget(uint8_t *start, size_t size) {
+  lock(&spans_lock);
+  for (size_t done = 0; done < size; done += CELL) span_map_set(start + done, 0);
+  unlock(&spans_lock);
 }
 
 SpanTotals spans_totals(void) {

@@ -16,8 +16,9 @@ typedef struct {
 
 extern Lock spans_lock;
 
-// Makes whole cells of reserved pages usable, and maps them to `region` unless that is NULL.
+// Makes whole cells of reserved pages usable, and maps them to `region`, until they are forgotten.
 bool spans_commit(uint8_t *start, size_t size, const void *region);
+void spans_forget(uint8_t *start, size_t size);
 
 // NULL if the budget or the system refuses.
 void *spans_allocate(size_t size, size_t alignment, bool zeroed);

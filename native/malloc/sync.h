@@ -22,6 +22,10 @@ static inline void lock(Lock *mutex) {
   if (!sync_holds_every_lock) pthread_mutex_lock(mutex);
 }
 
+static inline bool try_lock(Lock *mutex) {
+  return sync_holds_every_lock || pthread_mutex_trylock(mutex) == 0;
+}
+
 static inline void unlock(Lock *mutex) {
   if (!sync_holds_every_lock) pthread_mutex_unlock(mutex);
 }

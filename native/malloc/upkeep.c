@@ -9,10 +9,6 @@
 #include "fronts.h"
 #include "messages.h"
 
-// A thread that calls often looks at the clock once in this many frees; one that calls seldom, at
-// each of them.
-enum { LONGEST_INTERVAL = 256 };
-
 // A round of all the fronts comes this many times in a delay, and at most this often.
 enum { ROUNDS_IN_DELAY = 4, SHORTEST_ROUND = 10 };
 
@@ -38,7 +34,7 @@ Millis upkeep_own(Front *front) {
     front->swept = now;
   }
   STORE_RELAXED(front->active, now);
-  STORE_RELAXED(front->spare, heaps_spare(&front->heaps));
+  front_publish(front);
   return now;
 }
 
@@ -102,11 +98,11 @@ void upkeep_growth(void) {
   decay_raise_ceiling(budget_held(), released);
 }
 
-void upkeep_deliver(void) {
-  for (size_t index = 0; index < fronts_count(); index++) send_outbox_of(fronts_at(index), true);
+void upkeep_deliver(bool waits) {
+  for (size_t index = 0; index < fronts_count(); index++) send_outbox_of(fronts_at(index), waits);
   for (size_t index = 0; index < fronts_count(); index++) {
     Front *front = fronts_at(index);
-    if (!messages_are_waiting(front) || !front_borrow(front, true)) continue;
+    if (!messages_are_waiting(front) || !front_borrow(front, waits)) continue;
     messages_read(front);
     STORE_RELAXED(front->settled, false);
     front_return(front);
@@ -114,7 +110,7 @@ void upkeep_deliver(void) {
 }
 
 size_t upkeep_trim(void) {
-  upkeep_deliver();
+  upkeep_deliver(true);
   size_t released = spans_release(SIZE_MAX);
   for (size_t index = 0; index < fronts_count(); index++) {
     released += release_from(fronts_at(index), true);

@@ -6,6 +6,10 @@
 
 #include "front.h"
 
+// A thread that calls often looks at the clock once in this many frees; one that calls seldom, at
+// each of them.
+enum { LONGEST_INTERVAL = 256 };
+
 // For a front that is held, when its countdown has run out: reads its inbox, and sweeps it if a
 // delay has passed. Returns the time.
 Millis upkeep_own(Front *front);
@@ -16,8 +20,9 @@ void upkeep_others(Millis now);
 // If the process is growing past its ceiling, gives back pages to make up for it.
 void upkeep_growth(void);
 
-// Has every message read, so that every bad free made so far is found.
-void upkeep_deliver(void);
+// Has every message read, so that every bad free made so far is found. Unless it `waits`, it
+// passes over the fronts that are in use.
+void upkeep_deliver(bool waits);
 
 // Delivers, and gives back every free page. Returns their bytes.
 size_t upkeep_trim(void);
