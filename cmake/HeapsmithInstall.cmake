@@ -1,4 +1,5 @@
 # `cmake --install`: the header, both libraries, a CMake package and a pkg-config file.
+# native/malloc adds its own library to the package.
 
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)

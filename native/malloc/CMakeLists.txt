@@ -13,8 +13,16 @@ target_compile_options(heapsmith-malloc PRIVATE -ftls-model=initial-exec -fno-pl
 target_link_options(heapsmith-malloc PRIVATE "LINKER:-z,now,-z,nodelete"
                     "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
 target_link_libraries(heapsmith-malloc PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+# The parts are inlined into each other. new.c stays apart, for the sake of its own options.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  target_compile_options(heapsmith-malloc PRIVATE -flto)
+  target_link_options(heapsmith-malloc PRIVATE -flto=auto)
+endif()
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(heapsmith-malloc PRIVATE -mprfchw)
+endif()
 # A program may replace some forms of new and delete, and the others must then call those.
-set_source_files_properties(new.c PROPERTIES COMPILE_OPTIONS "-fsemantic-interposition;-fexceptions")
+set_source_files_properties(new.c PROPERTIES COMPILE_OPTIONS "-fsemantic-interposition;-fexceptions;-fno-lto")
 # The compiler must not reason about malloc in the file that defines it.
 set_source_files_properties(malloc.c PROPERTIES COMPILE_OPTIONS
   "-fno-builtin-malloc;-fno-builtin-calloc;-fno-builtin-realloc;-fno-builtin-free")
@@ -32,3 +40,7 @@ if(HEAPSMITH_JAR_DIR)
 endif()
 
 install(TARGETS heapsmith-malloc EXPORT heapsmith)
+
+if(HEAPSMITH_TESTS)
+  add_subdirectory(test)
+endif()

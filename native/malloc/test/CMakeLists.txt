@@ -1,0 +1,64 @@
+# The compiler must neither drop the calls that are being tested, nor warn of the wrong ones.
+add_compile_options(-fno-builtin $<$<C_COMPILER_ID:GNU>:-Wno-use-after-free>
+                    $<$<C_COMPILER_ID:GNU>:-Wno-alloc-size-larger-than>)
+
+function(malloc_test name)
+  add_test(NAME malloc_${name} COMMAND ${ARGN})
+  set_tests_properties(malloc_${name} PROPERTIES TIMEOUT 120)
+endfunction()
+
+foreach(suite interface misuse lifetime memory settings stress)
+  add_executable(malloc_${suite}_test ${suite}_test.c)
+  target_link_libraries(malloc_${suite}_test PRIVATE heapsmith-malloc Threads::Threads ${CMAKE_DL_LIBS})
+endforeach()
+add_library(malloc_module MODULE module.c)
+add_dependencies(malloc_lifetime_test malloc_module)
+target_compile_definitions(malloc_lifetime_test PRIVATE MODULE="$<TARGET_FILE:malloc_module>")
+add_executable(malloc_decay_test decay_test.c ../decay.c)
+
+# benchmarks/malloc/run builds it for itself. Here it is only kept compiling.
+add_library(malloc_patterns OBJECT ../../../benchmarks/malloc/patterns.c)
+
+malloc_test(decay malloc_decay_test)
+malloc_test(interface malloc_interface_test)
+malloc_test(stress malloc_stress_test)
+set_tests_properties(malloc_stress PROPERTIES ENVIRONMENT HEAPSMITH_DELAY=10ms)
+
+# An emulator has a memory of its own, sets no limits, and cannot fork among threads.
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+foreach(suite misuse lifetime memory)
+  malloc_test(${suite} malloc_${suite}_test)
+endforeach()
+
+set(settings_test $<TARGET_FILE:malloc_settings_test>)
+foreach(flag v d)
+  malloc_test(ulimit_${flag} sh -c "ulimit -${flag} 131072 && exec \"$0\" refuses_at_the_limit_and_recovers" ${settings_test})
+endforeach()
+malloc_test(limit env HEAPSMITH_LIMIT=128M ${settings_test} refuses_at_the_limit_and_recovers)
+malloc_test(delay env HEAPSMITH_DELAY=40 ${settings_test} gives_back_by_age_with_no_thread)
+malloc_test(long_delay env HEAPSMITH_DELAY=600s ${settings_test} keeps_young_pages)
+malloc_test(background env HEAPSMITH_DELAY=40ms HEAPSMITH_BACKGROUND=1 ${settings_test}
+            gives_back_in_silence_even_in_a_child)
+
+function(malloc_prints name setting line)
+  malloc_test(${name} env ${setting} ${settings_test} leaves_a_mebibyte)
+  set_tests_properties(malloc_${name} PROPERTIES PASS_REGULAR_EXPRESSION "^heapsmith: ${line}[^\n]*\n$")
+endfunction()
+
+malloc_prints(statistics HEAPSMITH_STATS=1 "process [0-9]+: 1024 KiB live")
+foreach(bad LIMIT=lots LIMIT=-1 LIMIT=12 LIMIT=1.5G LIMIT=99999999999T LIMIT=99999999999999999999
+        DELAY=5M DELAY=ms BACKGROUND=yes STATS=2)
+  string(REPLACE "=" "=\"" quoted ${bad})
+  malloc_prints(bad_${bad} HEAPSMITH_${bad} "ignoring HEAPSMITH_${quoted}\": expected ")
+endforeach()
+
+find_program(HEAPSMITH_CXX NAMES c++ g++ clang++)
+if(HEAPSMITH_CXX)
+  foreach(mode KEEPS REPLACES)
+    malloc_test(new_${mode} sh -c "\"$0\" -std=c++17 -D${mode} \"$1\" -o new_${mode} && LD_PRELOAD=\"$2\" ./new_${mode}"
+                ${HEAPSMITH_CXX} ${CMAKE_CURRENT_SOURCE_DIR}/new_test.cpp $<TARGET_FILE:heapsmith-malloc>)
+  endforeach()
+endif()

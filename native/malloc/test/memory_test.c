@@ -1,0 +1,104 @@
+// Freed memory is used again, whoever frees it, and goes back to the system.
+
+#include "testing.h"
+
+#include <sched.h>
+
+static void *leave_blocks(void *unused) { return unused ? NULL : chain(200, 50 * KIB, NULL); }
+
+static void threads_come_and_go(void) {
+  for (size_t generation = 0; generation < 500; generation++) {
+    pthread_t threads[4];
+    for (size_t at = 0; at < COUNT(threads); at++) threads[at] = start(leave_blocks, NULL);
+    for (size_t at = 0; at < COUNT(threads); at++) free_chain(join(threads[at]));
+  }
+  CHECK(peak_resident() < 12 * MIB);
+}
+
+enum { MESSAGES = 200000 };
+static void *_Atomic ring[2048];
+
+static void *only_free(void *unused) {
+  for (size_t at = 0; at < MESSAGES; at++) {
+    void *block = NULL;
+    while (!(block = atomic_exchange(&ring[at % COUNT(ring)], NULL))) sched_yield();
+    free(block);
+  }
+  return unused;
+}
+
+static void one_allocates_and_another_frees(void) {
+  pthread_t consumer = start(only_free, NULL);
+  uint64_t state = 1;
+  for (size_t at = 0; at < MESSAGES; at++) {
+    void *block = filled(next_random(&state) % (at % 256 ? 1000 : 100000), 1);
+    while (ring[at % COUNT(ring)]) sched_yield();
+    ring[at % COUNT(ring)] = block;
+  }
+  join(consumer);
+  CHECK(peak_resident() < 16 * MIB);
+}
+
+static void *burst_and_sleep(void *barrier) {
+  free_chain(chain(300, 32 * MIB, NULL));
+  pthread_barrier_wait(barrier);
+  for (;;) pause();
+  return NULL;
+}
+
+static void have_a_sleeper_burst(void) {
+  static pthread_barrier_t done;
+  CHECK(pthread_barrier_init(&done, NULL, 2) == 0);
+  start(burst_and_sleep, &done);
+  pthread_barrier_wait(&done);
+}
+
+static void what_one_thread_freed_does_not_add_to_the_peak_of_another(void) {
+  have_a_sleeper_burst();
+  free_chain(chain(300, 32 * MIB, NULL));
+  CHECK(peak_resident() < 52 * MIB);
+}
+
+static void what_one_size_freed_does_not_add_to_the_peak_of_another(void) {
+  free_chain(chain(300, 32 * MIB, NULL));
+  free_chain(chain(MIB, 32 * MIB, NULL));
+  CHECK(peak_resident() < 52 * MIB);
+}
+
+static void trim_gives_back_at_once(void) {
+  size_t before = resident();
+  have_a_sleeper_burst();
+  free_chain(chain(MIB, 32 * MIB, NULL));
+  join(start(free_chain, chain(48, 48 * MIB, NULL)));
+  CHECK(malloc_trim(0) == 1 && resident() < before + 2 * MIB);
+  CHECK(malloc_trim(0) == 0);
+}
+
+// More than one region holds.
+static void a_thread_may_own_gigabytes(void) {
+  static uint8_t *blocks[10000];
+  for (size_t round = 0; round < 2; round++) {
+    for (size_t at = 0; at < COUNT(blocks); at++) {
+      CHECK((blocks[at] = malloc(250 * KIB)) != NULL);
+      blocks[at][0] = (uint8_t)at;
+    }
+    CHECK(mallinfo2().arena < COUNT(blocks) * 260 * KIB);
+    for (size_t at = 0; at < COUNT(blocks); at++) {
+      CHECK(blocks[at][0] == (uint8_t)at);
+      free(blocks[at]);
+    }
+  }
+  CHECK(peak_resident() < 150 * MIB);
+}
+
+int main(int argc, char **argv) {
+  static const Test tests[] = {
+      TEST(threads_come_and_go),
+      TEST(one_allocates_and_another_frees),
+      TEST(what_one_thread_freed_does_not_add_to_the_peak_of_another),
+      TEST(what_one_size_freed_does_not_add_to_the_peak_of_another),
+      TEST(trim_gives_back_at_once),
+      TEST(a_thread_may_own_gigabytes),
+  };
+  return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
+}
