@@ -177,10 +177,12 @@ static void expect_checker_content(void) {
 
 static void create(const char *plugin_path) {
   record_endings(journal, &region);
-  region = region_map((size_t)journal->heap, !(journal->options & AT_HIGH_ADDRESS));
+  journal->region = 0;  // until the plug-in has said where it belongs
+  plugin = load_plugin(plugin_path);
+  bool anywhere = journal->options & AT_HIGH_ADDRESS && plugin.region_start == LOW_START;
+  region = region_map((size_t)journal->heap, anywhere ? 0 : plugin.region_start);
   memset(region.start + region.size, (uint8_t)pattern_for(IDS), region.slack);
   journal->region = (int64_t)(uintptr_t)region.start;
-  plugin = load_plugin(plugin_path);
   journal->features = (plugin.realloc ? HAS_REALLOC : 0) | (plugin.calloc ? HAS_CALLOC : 0) |
                       (plugin.has_own_memory ? HAS_OWN_MEMORY : 0);
   journal->alignment = (int64_t)plugin.alignment;

@@ -8,18 +8,15 @@
 #include "channel.h"
 #include "heapsmith.h"
 
-// The lowest address that suits the largest alignment.
-enum { LOW_START = 1 << 30 };
-
 static uint8_t *end_of_guards(Region region) {
   return region.start + region.size + region.slack + GUARD_BYTES;
 }
 
-Region region_map(size_t size, bool low) {
+Region region_map(size_t size, uintptr_t start) {
   Region region = {.size = size, .slack = -size % heapsmith_page_size()};
   size_t alignment = heapsmith_page_size();
   while (alignment <= size / 2) alignment *= 2;
-  void *wanted = low ? (void *)(uintptr_t)(LOW_START - GUARD_BYTES) : NULL;
+  void *wanted = start ? (void *)(start - GUARD_BYTES) : NULL;
   size_t reserved = alignment + size + region.slack + 2UL * GUARD_BYTES;
   uint8_t *first =
       mmap(wanted, reserved, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);

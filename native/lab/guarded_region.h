@@ -15,9 +15,13 @@ typedef struct {
 
 enum { GUARD_BYTES = 1 << 20 };
 
+// The lowest address that suits the largest alignment. A pointer into a region that starts here
+// fits in four bytes.
+enum { LOW_START = 1 << 30 };
+
 // The start is a multiple of the size's highest power of two, as some buddy allocators assume.
-// A low region lies under 4 GiB if there is room, so that a pointer into it fits in four bytes.
-Region region_map(size_t size, bool low);
+// It is `start` if there is room there; 0 leaves the choice to the kernel.
+Region region_map(size_t size, uintptr_t start);
 
 // The plug-in may have unmapped its part already.
 void region_unmap(Region region);

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "channel.h"
+#include "guarded_region.h"
 
 typedef ElfW(Ehdr) Header;
 
@@ -99,6 +100,8 @@ static void find_plugin_functions(Plugin *plugin) {
   store(&plugin->heap_size, dlsym(library, "heapsmith_glue_heap_size"));
   const size_t *alignment = dlsym(library, "heapsmith_glue_alignment");
   if (alignment) plugin->alignment = *alignment;
+  const uint64_t *address = dlsym(library, "heapsmith_glue_address");
+  if (address) plugin->region_start = (uintptr_t)*address;
   plugin->has_own_memory = dlsym(library, "heapsmith_glue_own_memory") != NULL;
 }
 
@@ -148,7 +151,7 @@ Plugin load_plugin(const char *path) {
   // Deep binding makes a realloc that calls malloc get its own, and not the C library's.
   void *library = dlopen(absolute, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
   if (!library) give_up(CANNOT_LOAD, dlerror());
-  Plugin plugin = {.library = library, .path = path, .alignment = 16};
+  Plugin plugin = {.library = library, .path = path, .alignment = 16, .region_start = LOW_START};
   if (!find_standard_functions(&plugin)) find_plugin_functions(&plugin);
   return plugin;
 }

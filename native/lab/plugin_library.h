@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct {
   void *(*create)(void *memory, size_t size);
@@ -15,8 +16,9 @@ typedef struct {
   void *(*realloc)(void *allocator, void *block, size_t size);
   void *(*calloc)(void *allocator, size_t count, size_t size);
   bool (*check)(void *allocator);
-  size_t (*heap_size)(void);  // how much of the region mem_sbrk has handed out
+  size_t (*heap_size)(void);  // the most that mem_sbrk or mem_map has handed out
   size_t alignment;           // what its convention asks of a block of over 8 bytes
+  uintptr_t region_start;     // where it is best given its region
   bool has_own_memory;        // its convention gives it no region
   bool is_malloc;             // it has malloc and free, and no way to start anew
   void *library;

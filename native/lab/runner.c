@@ -43,7 +43,7 @@ static bool create_plug_in_heap(Subject *subject, size_t size) {
     region_unmap(region);
     reload_plugin(&subject->plugin);
   }
-  region = region_map(size, true);
+  region = region_map(size, subject->plugin.region_start);
   subject->allocator = subject->plugin.create(region.start, size);
   return subject->allocator != NULL;
 }

@@ -64,6 +64,11 @@ final class PlugInOptions {
       passes = plugIn.mayBeFor32Bits() ? Trial.passes(subject) : Trial.SCENARIOS;
     }
     terminal.warn(request + ": found " + plugIn.description());
+    plugIn
+        .fixedAddress()
+        .ifPresent(
+            at ->
+                terminal.warn("%s: its heap starts at %#x, which it names".formatted(request, at)));
     Optional<PlugIn> narrow = in32Bits(plugIn, passes, purpose, lab, terminal);
     if (narrow.isEmpty() && needsLowAddress)
       terminal.warn(

@@ -149,13 +149,16 @@ final class Judge {
 
   // The margins leave room for an allocator that keeps a page or two in a cache.
   private void refused(long size) {
-    if (lightlyUsed && (heap >= ROOMY_HEAP || (index == 0 && size <= TINY)))
+    boolean isRoomy = heap >= ROOMY_HEAP && !habits.mayBeSmall();
+    if (lightlyUsed && (isRoomy || (index == 0 && size <= TINY)))
       throw new Violation(
           Finding.FAILS_WHEN_NEW,
           (habits.hasOwnMemory() ? "a new heap" : "a new heap of " + heap + " bytes")
               + (liveBytes > 0 ? ", with " + liveBytes + " in use," : "")
               + " refused a request for "
               + size);
+    if (lightlyUsed && habits.mayBeSmall())
+      note("small heap", "its own memory had no room for " + size + " bytes, when all but new");
     if (isAllButEmpty() && size == lastFreedSize && size <= largestWhenNew / 4) {
       note(
           "memory not reused",

@@ -14,9 +14,10 @@ public final class Observation {
   /**
    * What an allocator offers, and what its convention allows it.
    *
+   * @param mayBeSmall whether it may fairly have no room for a page
    * @param alignment what a block of over 8 bytes should have
    */
-  record Habits(boolean canReallocate, boolean hasOwnMemory, int alignment) {}
+  record Habits(boolean canReallocate, boolean hasOwnMemory, boolean mayBeSmall, int alignment) {}
 
   final long[] results;
   final Optional<Finding> stop;
@@ -25,7 +26,7 @@ public final class Observation {
 
   /** There is a result for each call; {@code stop} is what ended the run, if anything did. */
   public Observation(long[] results, Optional<Finding> stop, boolean canReallocate) {
-    this(results, stop, new Habits(canReallocate, false, 16), List.of());
+    this(results, stop, new Habits(canReallocate, false, false, 16), List.of());
   }
 
   Observation(long[] results, Optional<Finding> stop, Habits habits, List<Finding> notes) {

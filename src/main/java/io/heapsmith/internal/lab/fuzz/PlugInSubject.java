@@ -99,6 +99,7 @@ public final class PlugInSubject implements Subject, AutoCloseable {
         new Observation.Habits(
             journal.has(Feature.HAS_REALLOC) || journal.get(Field.AT) == Journal.AT_LOAD,
             journal.has(Feature.HAS_OWN_MEMORY),
+            plugIn.mayBeSmall(),
             journal.get(Field.ALIGNMENT) == 8 ? 8 : 16),
         notesOnChecker());
   }

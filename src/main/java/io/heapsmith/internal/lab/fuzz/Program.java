@@ -51,6 +51,7 @@ public final class Program {
         #include <unistd.h>
 
         enum { HEAP = %s, BLOCKS = %s };
+        static const uintptr_t START = %#x;
 
         %s%s
         int main(void) {
@@ -60,6 +61,7 @@ public final class Program {
             failure.explanation().replaceAll("\\p{Cc}", " "),
             scenario.heap(),
             blocks,
+            subject.journal.get(Journal.Field.REGION),
             program.isMalloc ? "" : PLUG_IN_FUNCTIONS,
             Resources.text("program.inc"),
             String.join("\n", program.statements).indent(2));

@@ -36,9 +36,10 @@ final class Glue {
 
   /** Whether the allocator is given no region. */
   static boolean hasOwnMemory(Recognition found) {
-    return found.convention() != Convention.PLUG_IN
-        && !found.usesMemlib()
-        && !new Glue(found).takesRegion();
+    return found.mapsPages()
+        || (found.convention() != Convention.PLUG_IN
+            && !found.usesMemlib()
+            && !new Glue(found).takesRegion());
   }
 
   private String write() throws IOException {
@@ -47,12 +48,18 @@ final class Glue {
           found.names().get(Role.MALLOC)
               + " takes a handle first; name the function that makes it, as in --functions init=NAME");
     text.append("// Presents " + found.description() + " as a plug-in.\n\n");
-    for (String header : List.of("stdbool.h", "stdint.h", "string.h", "unistd.h"))
+    text.append("#ifndef _GNU_SOURCE\n#define _GNU_SOURCE\n#endif\n");
+    for (String header :
+        List.of("stdbool.h", "stdint.h", "stdlib.h", "string.h", "sys/mman.h", "unistd.h"))
       text.append("#include <" + header + ">\n");
     text.append('\n');
     if (found.usesMemlib()) text.append(Resources.text("memlib.inc")).append('\n');
     found.names().keySet().forEach(this::declare);
     text.append("\nconst size_t heapsmith_glue_alignment = " + found.alignment() + ";\n");
+    found
+        .fixedAddress()
+        .ifPresent(
+            at -> text.append("const uint64_t heapsmith_glue_address = %#x;\n".formatted(at)));
     if (hasOwnMemory(found)) text.append("const bool heapsmith_glue_own_memory = true;\n");
     if (found.names().keySet().stream().anyMatch(role -> signatureOf(role).result() == UNKNOWN))
       text.append("static int8_t init_result;\n");
@@ -129,7 +136,9 @@ final class Glue {
   /** Whether each function takes first what init gave, as in tlsf_malloc(tlsf, size). */
   private boolean passesHandle() {
     List<Signature.Type> types = signatureOf(Role.MALLOC).parameters();
-    return types.size() > 1 && types.get(1) != POINTER && types.get(0) != INT;
+    if (types.size() < 2 || types.get(1) == POINTER || types.get(0) == INT) return false;
+    // With nothing to make a handle, (size_t, int) is a size and a line number.
+    return has(Role.INIT) || types.get(0) == POINTER || types.get(1) != INT;
   }
 
   private boolean takesRegion() {
@@ -162,8 +171,9 @@ final class Glue {
   }
 
   private String create() {
-    String start =
-        found.usesMemlib() ? "heap_start = memory;\nheap_limit = size;\nheap_size = 0;\n" : "";
+    String start = "";
+    if (found.usesMemlib()) start = "heap_start = memory;\nheap_limit = size;\nheap_size = 0;\n";
+    if (found.bringsMemlib()) start = "extern void mem_init(void);\nmem_init();\n";
     if (!has(Role.INIT)) return start + "return memory;";
     Signature init = signatureOf(Role.INIT);
     // The one parameter of myinit(int) chooses a policy.

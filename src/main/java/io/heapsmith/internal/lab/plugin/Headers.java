@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -25,7 +26,24 @@ final class Headers {
     // Elsewhere these names are free for a solution to use.
     if (unit.code().contains("mm_sbrk") && unit.signatureOf("mm_sbrk").isEmpty())
       headers.merge("memlib.h", "#define HEAPSMITH_MM_SPELLING\n\n", (rest, first) -> first + rest);
+    if (leavesAlignmentToMemlib(unit))
+      headers.merge("memlib.h", "#define ALIGNMENT 16\n\n", (rest, first) -> first + rest);
     return headers;
+  }
+
+  // Where a course's memlib.h defines it, it is 16.
+  private static boolean leavesAlignmentToMemlib(Unit unit) {
+    String text = Signature.withoutComments(unit.text());
+    return text.contains("ALIGNMENT")
+        && !Pattern.compile("define\\s+ALIGNMENT\\b|\\bALIGNMENT\\s*=[^=]").matcher(text).find()
+        && includesOf(unit).allMatch(name -> name.matches("(\\./)?(mm|memlib)\\.h"));
+  }
+
+  private static Stream<String> includesOf(Unit unit) {
+    return Pattern.compile("#\\s*include\\s*\"([^\"]*)")
+        .matcher(unit.text())
+        .results()
+        .map(include -> include.group(1));
   }
 
   private static String declarations(Unit unit, Convention convention) {

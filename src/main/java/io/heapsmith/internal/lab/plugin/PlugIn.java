@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /** Someone's allocator, as a library that the runner can load. */
 public final class PlugIn {
@@ -63,9 +64,22 @@ public final class PlugIn {
     return Glue.hasOwnMemory(found);
   }
 
+  /** Whether its heap may be an array of its own, which some courses make one page long. */
+  public boolean mayBeSmall() {
+    return hasOwnMemory()
+        && (found.convention() == Convention.MYINIT || found.convention() == Convention.NAMED);
+  }
+
+  /** Where its region has to start, if it counts on that. */
+  public OptionalLong fixedAddress() {
+    return found.fixedAddress();
+  }
+
   /** Whether it is source for the handout that was built with -m32, and no width was asked for. */
   public boolean mayBeFor32Bits() {
     return found.isHandoutWhoseInitGives(Signature.Type.INT)
+        && !found.mapsPages()
+        && fixedAddress().isEmpty()
         && request.flags().stream().noneMatch(flag -> flag.matches("-m(32|64)"));
   }
 

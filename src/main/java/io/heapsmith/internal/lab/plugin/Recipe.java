@@ -110,9 +110,8 @@ public final class Recipe {
     // Older compilers let a header define a variable for several files.
     if (units.size() > 1) command.add("-fcommon");
     // With -I, a header such as malloc.h would hide the system's.
-    for (Path headers : headerFolders)
-      command.addAll(
-          List.of("-iquote", word(headers.normalize()), "-idirafter", word(headers.normalize())));
+    for (Path headers : headerFolders.stream().map(Path::normalize).distinct().toList())
+      command.addAll(List.of("-iquote", word(headers), "-idirafter", word(headers)));
     if (files.containsKey("mm.h")) command.addAll(List.of("-idirafter", word(folder)));
     return command;
   }

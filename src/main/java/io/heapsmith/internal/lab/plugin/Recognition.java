@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
 
 /**
@@ -15,6 +16,8 @@ import java.util.stream.Stream;
  * @param units the first has the function that allocates
  */
 record Recognition(Convention convention, Map<Role, String> names, List<Unit> units) {
+  private static final String GLUE_ADVICE = "copy the glue in docs/plugins.md";
+
   static Recognition of(Request request, List<Unit> all) {
     for (Convention convention : conventionsFor(request)) {
       String malloc = mallocOf(convention, request);
@@ -104,26 +107,39 @@ record Recognition(Convention convention, Map<Role, String> names, List<Unit> un
     for (String name : required) {
       if (exporter(units, name).isEmpty()
           && !(found.hasStaticChecker() && name.equals(names.get(Role.CHECK))))
+        throw new BadInputException(request + ": " + whyMissing(name, units));
+      if (exporter(units, name).filter(unit -> unit.mayBeMember(name)).isPresent())
         throw new BadInputException(
-            request + ": a function is missing: " + name + " (it must be exported, so not static)");
+            request + ": " + name + " may be a member of a class; for that, " + GLUE_ADVICE);
     }
     return found;
   }
 
   private static String whyNone(Request request, List<Unit> all) {
-    if (!request.functions().isEmpty())
-      return "a function is missing: "
-          + request.functions().get(Role.MALLOC)
-          + " (it must be exported, so not static)";
+    if (!request.functions().isEmpty()) return whyMissing(mallocOf(Convention.NAMED, request), all);
     return "does not export malloc and free, nor allocator_alloc, mm_malloc or mymalloc; name its functions, as in "
         + likelyFlag(all).orElse("--functions init=NAME,malloc=NAME,free=NAME")
-        + ", or copy the glue in docs/plugins.md";
+        + ", or "
+        + GLUE_ADVICE;
+  }
+
+  private static String whyMissing(String name, List<Unit> units) {
+    String cause =
+        exportedBy(units)
+            .filter(other -> other.endsWith("::" + name))
+            .findFirst()
+            .map(other -> "but there is " + other)
+            .orElse("it must be exported, so not static");
+    return "a function is missing: " + name + " (" + cause + ")";
+  }
+
+  private static Stream<String> exportedBy(List<Unit> units) {
+    return units.stream().flatMap(unit -> unit.symbols().exported().keySet().stream());
   }
 
   // Such as mi_malloc beside mi_free.
   private static Optional<String> likelyFlag(List<Unit> all) {
-    return all.stream()
-        .flatMap(unit -> unit.symbols().exported().keySet().stream())
+    return exportedBy(all)
         .filter(name -> name.endsWith("malloc"))
         .map(name -> name.substring(0, name.length() - "malloc".length()))
         .filter(prefix -> exporter(all, prefix + "free").isPresent())
@@ -158,17 +174,34 @@ record Recognition(Convention convention, Map<Role, String> names, List<Unit> un
   }
 
   boolean usesMemlib() {
-    return units.stream().noneMatch(Unit::hasMemlib)
-        && units.stream()
-            .flatMap(unit -> unit.symbols().needed().stream())
-            .anyMatch(name -> name.equals("mem_sbrk") || name.equals("mm_sbrk"));
+    return convention != Convention.PLUG_IN
+        && units.stream().noneMatch(Unit::hasMemlib)
+        && units.stream().anyMatch(Unit::needsMemlib);
+  }
+
+  /** Whether it is for the handout that has mem_map in place of mem_sbrk. */
+  boolean mapsPages() {
+    return convention == Convention.MALLOC_LAB
+        && units.stream().anyMatch(unit -> unit.symbols().needed().contains("mem_map"));
+  }
+
+  /** Where its handout's heap always began, if the solution counts on that. */
+  OptionalLong fixedAddress() {
+    return usesMemlib() && units.stream().anyMatch(Unit::namesFixedAddress)
+        ? OptionalLong.of(Unit.FIXED_ADDRESS)
+        : OptionalLong.empty();
+  }
+
+  /** Whether the handout's memlib is built into it, and so must be started as its driver would. */
+  boolean bringsMemlib() {
+    return convention == Convention.MALLOC_LAB
+        && exporter(units, "mem_init").filter(Unit::hasMemlib).isPresent();
   }
 
   /** Whether the runner can call it as it is. */
   boolean needsNoGlue() {
     return convention == Convention.STANDARD
         || (convention == Convention.PLUG_IN
-            && !usesMemlib()
             && names.entrySet().stream()
                 .allMatch(named -> symbolOf(named.getKey()).equals(Optional.of(named.getValue()))));
   }
@@ -181,7 +214,9 @@ record Recognition(Convention convention, Map<Role, String> names, List<Unit> un
   /** What the convention asks of a block. */
   int alignment() {
     boolean isOlderLab =
-        convention == Convention.MALLOC_LAB && !isHandoutWhoseInitGives(Signature.Type.BOOL);
+        convention == Convention.MALLOC_LAB
+            && !isHandoutWhoseInitGives(Signature.Type.BOOL)
+            && !mapsPages();
     return isOlderLab || convention == Convention.MYINIT ? 8 : 16;
   }
 
@@ -191,6 +226,7 @@ record Recognition(Convention convention, Map<Role, String> names, List<Unit> un
         isHandoutWhoseInitGives(Signature.Type.INT)
             ? ", older handout"
             : isHandoutWhoseInitGives(Signature.Type.BOOL) ? ", 64-bit handout" : "";
+    if (mapsPages()) handout = ", over mem_map";
     return convention.title + handout + " (" + String.join(", ", names.values()) + ")";
   }
 }

@@ -35,7 +35,7 @@ public enum Role {
       String[] sides = pair.strip().split("=", 2);
       Role role =
           Stream.of(values()).filter(one -> one.toString().equals(sides[0])).findAny().orElse(null);
-      if (role == null || sides.length < 2 || !sides[1].matches("[A-Za-z_]\\w*"))
+      if (role == null || sides.length < 2 || !sides[1].matches("[A-Za-z_]\\w*(::\\w+)*"))
         throw new BadInputException(
             "--functions: expected ROLE=NAME, with a role of "
                 + Stream.of(values()).toList()

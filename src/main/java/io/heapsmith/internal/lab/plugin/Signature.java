@@ -68,13 +68,13 @@ record Signature(Type result, List<Type> parameters, String head) {
 
   /** Blanks comments and strings, and cuts each preprocessor line down to its "#". */
   static String codeOf(String source) {
-    StringBuilder code = new StringBuilder();
-    String text = source.replaceAll("\\\\\\r?\\n", "");
-    Matcher noise =
-        Pattern.compile(
-                "(?s:/\\*.*?\\*/)|//.*|\"(?:[^\"\\\\\\n]++|\\\\.)*+\"|'\\\\?.'|(#)(?:[^/\\n]++|/(?![*/]))*+")
-            .matcher(text);
-    while (noise.find()) noise.appendReplacement(code, noise.group(1) != null ? "#" : " ");
-    return noise.appendTail(code).toString();
+    return withoutComments(source).replaceAll("#.*", "#");
+  }
+
+  /** Blanks strings too. */
+  static String withoutComments(String source) {
+    return source
+        .replaceAll("\\\\\\r?\\n", "")
+        .replaceAll("(?s:/\\*.*?\\*/)|//.*|\"(?:[^\"\\\\\\n]++|\\\\.)*+\"|'\\\\?.'", " ");
   }
 }

@@ -2,6 +2,7 @@ package io.heapsmith.internal.lab.plugin;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -12,7 +13,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * What an object file or a library defines and needs, by the names in its source.
+ * What an object file or a library defines and needs, by the names in its source, such as {@code
+ * pool::take}.
  *
  * @param exported the linker's name for each, which differs in C++
  */
@@ -20,7 +22,8 @@ record Symbols(Map<String, String> exported, Set<String> local, Set<String> need
   static final Symbols NONE = new Symbols(Map.of(), Set.of(), Set.of());
 
   private static final Pattern LINE = Pattern.compile("([^ @]+)\\S* (\\w)( .*)?");
-  private static final Pattern MANGLED = Pattern.compile("_Z(\\d{1,3})(.+)");
+  private static final Pattern MANGLED = Pattern.compile("_Z(N?)(\\d.+)");
+  private static final Pattern LENGTH = Pattern.compile("\\d{1,3}");
 
   /** Empty if nm cannot read the file, or is not installed. */
   static Optional<Symbols> of(Path file, boolean isLibrary) throws IOException {
@@ -42,8 +45,16 @@ record Symbols(Map<String, String> exported, Set<String> local, Set<String> need
   private static String inSource(String symbol) {
     Matcher mangled = MANGLED.matcher(symbol);
     if (!mangled.matches()) return symbol;
+    boolean isNested = !mangled.group(1).isEmpty();
     String rest = mangled.group(2);
-    return rest.substring(0, Math.min(rest.length(), Integer.parseInt(mangled.group(1))));
+    List<String> parts = new ArrayList<>();
+    for (Matcher length = LENGTH.matcher(rest); length.lookingAt(); ) {
+      int end = Math.min(rest.length(), length.end() + Integer.parseInt(length.group()));
+      parts.add(rest.substring(length.end(), end));
+      if (!isNested) break;
+      length.region(end, rest.length());
+    }
+    return String.join("::", parts);
   }
 
   boolean exports(String name) {

@@ -15,6 +15,8 @@ void mem_init(void);
 void mem_deinit(void);
 void mem_reset_brk(void);
 void *mem_sbrk(intptr_t increment);
+void *mem_map(size_t bytes);
+void mem_unmap(void *pages, size_t bytes);
 void *mem_heap_lo(void);
 void *mem_heap_hi(void);
 size_t mem_heapsize(void);

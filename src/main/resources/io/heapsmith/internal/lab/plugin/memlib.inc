@@ -4,7 +4,7 @@
 #define SPELT_WITH_MM(name) extern __typeof__(mem_##name) mm_##name __attribute__((weak, alias("mem_" #name)))
 
 static uint8_t *heap_start;
-static size_t heap_size, heap_limit;
+static size_t heap_size, heap_limit, most_mapped;
 static bool ran_out;
 
 WEAK void mem_init(void) {}
@@ -33,6 +33,20 @@ WEAK void *mem_sbrk(intptr_t increment) {
   return heap_start + heap_size - increment;
 }
 
+// Some courses have these two in place of mem_sbrk. Their pages lie outside the region.
+WEAK void *mem_map(size_t bytes) {
+  void *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (pages == MAP_FAILED) return NULL;
+  heap_size += bytes;
+  if (heap_size > most_mapped) most_mapped = heap_size;
+  return pages;
+}
+
+WEAK void mem_unmap(void *pages, size_t bytes) {
+  if (munmap(pages, bytes) != 0) abort();
+  heap_size -= bytes;
+}
+
 SPELT_WITH_MM(sbrk);
 SPELT_WITH_MM(heap_lo);
 SPELT_WITH_MM(heap_hi);
@@ -41,4 +55,4 @@ SPELT_WITH_MM(pagesize);
 SPELT_WITH_MM(memcpy);
 SPELT_WITH_MM(memset);
 
-size_t heapsmith_glue_heap_size(void) { return heap_size; }
+size_t heapsmith_glue_heap_size(void) { return most_mapped ? most_mapped : heap_size; }

@@ -67,7 +67,7 @@ static void freed(int32_t id) {
 // end is that of a page, so a size that is not whole pages moves its start.
 static void map_region(void) {
   size_t guard = 1 << 20, pages = (HEAP + getpagesize() - 1) / getpagesize() * getpagesize();
-  uint8_t *all = mmap((void *)((1 << 30) - guard), pages + 2 * guard, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  uint8_t *all = mmap((void *)(START - guard), pages + 2 * guard, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (all == MAP_FAILED || mprotect(all + guard, pages, PROT_READ | PROT_WRITE) != 0) {
     perror("cannot map the region");
     exit(2);

@@ -107,6 +107,87 @@ class ConventionsTest {
   }
 
   @Test
+  void takesANamespaceButNotAClass() throws IOException {
+    String functions =
+        """
+        static inline char *top;
+        void open(void *memory, unsigned long size) { top = (char *)memory; }
+        void *take(unsigned long size) { return (top += 1024) - 1024; }
+        void give(void *block) {}
+        """;
+    String names = "--functions=init=a::b::open,malloc=a::b::take,free=a::b::give";
+    Path source = write("n.cpp", "namespace a::b {" + functions + "}");
+    passes(replay(source, names), "(a::b::open, a::b::take, a::b::give)");
+    replay(source, "--functions=malloc=take,free=give").isRefusedFor("but there is a::b::take");
+    write(
+        "n.cpp",
+        "namespace a { struct b {" + functions.replace("\nvoid", "\n[[gnu::used]] void") + "}; }");
+    replay(source, names).isRefusedFor("may be a member of a class");
+  }
+
+  @Test
+  void aPageOfItsOwnIsNoFault() throws IOException {
+    Path source =
+        write(
+            "page.c",
+            """
+            static char page[4096] __attribute__((aligned(16))), used[16];
+            void *mymalloc(unsigned long size, int line, char *file) {
+              for (int i = 0; i < 16 && size <= 256; i++) if (!used[i]) return used[i] = 1, page + 256 * i;
+              return 0;
+            }
+            void myfree(void *block, int line, char *file) { used[((char *)block - page) / 256] = 0; }
+            """);
+    Run run = Run.of("fuzz --ops 100 --save-in", folder, "--plugin", source);
+    passes(run, "(mymalloc, myfree)");
+    assertThat(run.out()).contains("small heap: its own memory had no room for 4096 bytes");
+    assertThat(replay(source, "--cflags=-Dmymalloc=malloc -Dmyfree=free").out())
+        .doesNotContain("small heap");
+  }
+
+  @Test
+  void takesASolutionThatMapsPages() throws IOException {
+    Path mm =
+        write(
+            "mm.c",
+            """
+            #include "memlib.h"
+            int mm_init(void) { return 0; }
+            void *mm_malloc(size_t size) {
+              size_t bytes = (size + ALIGNMENT - 1) / 4096 * 4096 + 4096, *pages = mem_map(bytes);
+              *pages = bytes;
+              return (char *)pages + ALIGNMENT;
+            }
+            void mm_free(void *block) {
+              size_t *pages = (size_t *)block - 2;
+              mem_unmap(pages, *pages);
+            }
+            """);
+    passes(replay(mm), "the malloc lab, over mem_map");
+    Run run = Run.of(COMPARE, write("t.rep", "a 0 5000\nf 0\na 1 1\n"), "--plugin", mm);
+    assertThat(run.row("allocator", "mm.c")).containsEntry("lab_heap", 8192);
+  }
+
+  @Test
+  void startsTheHeapAtAnAddressThatASolutionNames() throws Exception {
+    String older = Files.readString(source("older.c"));
+    String offsets =
+        "#define BASE 0x800000000UL\n"
+            + older.replace("(uint8_t *)(uintptr_t)link", "link ? (uint8_t *)BASE + link : NULL");
+    Path mm = write("mm.c", offsets);
+    String words = "--cflags=-DLINKS_AS_WORDS";
+    passes(replay(mm, words), "its heap starts at 0x800000000");
+    Run run = Run.of(COMPARE, "mixed-blocks", "--count", 100, "--plugin", mm, words);
+    assertThat(run.row("allocator", "mm.c")).containsEntry("status", "ok");
+
+    replay(mm, words + " -DFORGETS_NULL", "--save-c", "--save-in", folder);
+    assertThat(folder.resolve("mm-1.c")).content().contains("START = 0x800000000;");
+
+    assertThat(replay(write("mm.c", "// not 0x800000000\n" + older)).err())
+        .doesNotContain("starts at");
+  }
+
+  @Test
   void takesALabSolutionAsALibrary() throws Exception {
     write("mm.h", "#include <stdbool.h>\nbool mm_checkheap(int line);\n");
     Files.copy(
@@ -116,6 +197,17 @@ class ConventionsTest {
     passes(
         replay(library(mm, folder.resolve("mm.so"), "-DDRIVER -Wl,-soname,other.so.1")),
         "the malloc lab (mm_init");
+  }
+
+  @Test
+  void startsAMemlibThatIsBuiltIn() throws IOException {
+    String memlib =
+        """
+        static char heap[1 << 16] __attribute__((aligned(16))), *top;
+        void mem_init(void) { top = heap; }
+        void *mem_sbrk(intptr_t size) { return (top += size) - size; }
+        """;
+    passes(replay(write("mm.c", Files.readString(source("older.c")) + memlib)), "older handout");
   }
 
   @Test
