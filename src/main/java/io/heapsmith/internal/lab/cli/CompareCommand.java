@@ -150,7 +150,7 @@ final class CompareCommand implements Callable<Integer> {
     try (Terminal terminal = new Terminal(requireNonNull(spec));
         Lab lab = new Lab()) {
       List<Entrant> builtPlugIns = buildPlugIns(lab, terminal);
-      List<Trace> traces = new Inputs(workloads, terminal::warn).readAll(arguments);
+      List<Trace> traces = readTraces(terminal);
       List<Entrant> entrants = new ArrayList<>();
       for (Algorithm algorithm : chosenAlgorithms(traces, terminal))
         backends.forEach(backend -> entrants.add(backend.entrant(algorithm)));
@@ -158,6 +158,14 @@ final class CompareCommand implements Callable<Integer> {
       if (backends.contains(BackendName.C) && !noPeers)
         entrants.addAll(installedPeers(lab, terminal));
       return compare(new Comparison(lab, terminal, timeLimit), traces, entrants, terminal);
+    }
+  }
+
+  private List<Trace> readTraces(Terminal terminal) throws IOException {
+    try {
+      return new Inputs(workloads, terminal::warn).readAll(arguments);
+    } catch (BadInputException e) {
+      throw RaceOption.withAdvice(e, arguments);
     }
   }
 

@@ -43,6 +43,16 @@ final class RaceOption {
     throw new BadInputException(command.name() + ": no such file, program or workload");
   }
 
+  /** A program that is given without {@code --} is refused as a trace. */
+  static BadInputException withAdvice(BadInputException refusal, List<String> arguments) {
+    Command command = new Command(arguments);
+    if (arguments.isEmpty() || !command.isFound() || Inputs.namesCalls(command.name()))
+      return refusal;
+    return new BadInputException(
+        refusal.getMessage() + "; if it is a program, use: heapsmith compare -- " + command,
+        refusal);
+  }
+
   RaceResults race(
       ParseResult parsed, List<String> words, @Nullable Duration limit, Terminal terminal)
       throws IOException {

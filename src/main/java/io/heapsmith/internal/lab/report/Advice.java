@@ -105,9 +105,11 @@ final class Advice {
       return;
     }
     long bytes = size.getAsLong();
+    String rounded = Text.bytes(bytes);
+    String exact = Text.count(bytes) + " bytes";
     add(
-        "It needs a heap of at least %s (%s bytes); leave room for other input, and for ageing."
-            .formatted(Text.bytes(bytes), Text.count(bytes)));
+        "It needs a heap of at least %s; leave room for other input, and for ageing."
+            .formatted(rounded.endsWith(" B") ? exact : rounded + " (" + exact + ")"));
     if (heap.entrant() instanceof Entrant.PlugIn plugIn
         && plugIn.style() == Entrant.PlugIn.Style.PLUG_IN_FUNCTIONS)
       snippets.add(Snippet.plugIn(plugIn, bytes));

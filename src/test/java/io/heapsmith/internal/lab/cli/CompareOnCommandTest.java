@@ -124,6 +124,7 @@ class CompareOnCommandTest {
     Child.run("cc", "-static", "-o", folder.resolve("static"), source).succeeded();
     Run.of("compare --", folder.resolve("static")).isRefusedFor("statically linked");
     Run.of("compare -- no-such-program x").isRefusedFor("no such file, program or workload");
+    Run.of("compare true x").isRefusedFor("use: heapsmith compare -- true x");
     Run.of("compare --runs 0 -- true").isRefusedFor("from 1 to");
     Run.of("compare --runs 3 checkerboard").isRefusedFor("--runs is for a command");
     Run.of("compare --min-heap -- true").isRefusedFor("--min-heap is for traces");
