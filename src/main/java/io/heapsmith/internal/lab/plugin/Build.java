@@ -79,6 +79,8 @@ public final class Build {
     Path own = folder.resolve(name);
     alone.writeFiles(own);
     Tool compiler = compile(alone.objectCommand(own, own.resolve("unit.o")));
+    if (!compiler.succeeded() && !unit.isLax() && compiler.output().contains("[-W"))
+      return examined(unit.asLax(), name);
     if (!compiler.succeeded()) return unit.with(Symbols.NONE, compiler.output() + "\n");
     return unit.with(
         Symbols.of(own.resolve("unit.o"), false)

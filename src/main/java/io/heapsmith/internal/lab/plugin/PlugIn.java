@@ -1,7 +1,5 @@
 package io.heapsmith.internal.lab.plugin;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -87,7 +85,6 @@ public final class PlugIn {
   public Optional<Boolean> makefileAsksFor32Bits() throws IOException {
     Path makefile = found.units().get(0).path().resolveSibling("Makefile");
     if (!Files.isRegularFile(makefile)) return Optional.empty();
-    return Optional.of(
-        Files.readString(makefile, ISO_8859_1).replaceAll("#.*", "").contains("-m32"));
+    return Optional.of(Unit.asciiOf(makefile).replaceAll("#.*", "").contains("-m32"));
   }
 }

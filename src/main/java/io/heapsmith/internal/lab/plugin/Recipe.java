@@ -19,6 +19,16 @@ public final class Recipe {
   static final String GLUE = "heapsmith-glue.c";
   private static final String WRAPPER = "heapsmith-checker.c";
 
+  /** GCC 14 and Clang 16 refuse these, where the compilers that courses use only warn. */
+  private static final List<String> LENIENCE =
+      List.of(
+          "-Wno-int-conversion",
+          "-Wno-incompatible-pointer-types",
+          "-Wno-implicit-function-declaration",
+          "-Wno-implicit-int",
+          "-Wno-return-mismatch",
+          "-Wno-return-type");
+
   private final List<String> flags;
   private final Collection<Path> headerFolders;
   private final List<Unit> units;
@@ -102,6 +112,7 @@ public final class Recipe {
     command.addAll(List.of("-gdwarf-4", optimisation, "-fno-strict-aliasing"));
     // Warnings would bury the errors.
     if (flags.stream().noneMatch(flag -> flag.matches("-W[^l].*"))) command.add("-w");
+    if (units.stream().anyMatch(Unit::isLax)) command.addAll(LENIENCE);
     // Or else calloc's malloc and memset may become a call to calloc.
     if (mentions("calloc")) command.add("-fno-builtin-malloc");
     if (mentions("mm_init")) command.add("-DDRIVER");

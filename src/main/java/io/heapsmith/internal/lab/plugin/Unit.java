@@ -16,9 +16,17 @@ import java.util.regex.Pattern;
  * @param text empty unless it is source
  * @param code its text without comments, strings and preprocessor lines
  * @param wasNamed whether the user named it, and not only its folder
+ * @param isLax whether it compiles only if the compiler is told to overlook old habits
  * @param errors the compiler's, if it does not compile
  */
-record Unit(Path path, String text, String code, boolean wasNamed, Symbols symbols, String errors) {
+record Unit(
+    Path path,
+    String text,
+    String code,
+    boolean wasNamed,
+    boolean isLax,
+    Symbols symbols,
+    String errors) {
   /** Some handouts of the malloc lab map their heap here, and solutions store offsets from it. */
   static final long FIXED_ADDRESS = 0x8_0000_0000L;
 
@@ -29,8 +37,13 @@ record Unit(Path path, String text, String code, boolean wasNamed, Symbols symbo
   static Unit read(Path path, boolean wasNamed) throws IOException {
     if (isSource(path) && Files.size(path) > MOST_BYTES)
       throw new BadInputException(path + ": is over the limit of 32 MiB for a source file");
-    String text = isSource(path) ? Files.readString(path, ISO_8859_1) : "";
-    return new Unit(path, text, Signature.codeOf(text), wasNamed, Symbols.NONE, "");
+    String text = isSource(path) ? asciiOf(path) : "";
+    return new Unit(path, text, Signature.codeOf(text), wasNamed, false, Symbols.NONE, "");
+  }
+
+  /** Comments come in any encoding, and a pattern would take their byte 0x85 for a line's end. */
+  static String asciiOf(Path file) throws IOException {
+    return Files.readString(file, ISO_8859_1).replaceAll("\\P{ASCII}", " ");
   }
 
   static boolean isSource(Path path) {
@@ -46,7 +59,11 @@ record Unit(Path path, String text, String code, boolean wasNamed, Symbols symbo
   }
 
   Unit with(Symbols found, String compilerErrors) {
-    return new Unit(path, text, code, wasNamed, found, compilerErrors);
+    return new Unit(path, text, code, wasNamed, isLax, found, compilerErrors);
+  }
+
+  Unit asLax() {
+    return new Unit(path, text, code, wasNamed, true, symbols, errors);
   }
 
   Optional<Signature> signatureOf(String name) {

@@ -88,8 +88,11 @@ class CompareCommandTest {
   }
 
   @Test
-  void leavesCompactOutOfLargeWorkloadsOnly() {
-    assertThat(Run.of("compare git --backend c --no-peers").out()).doesNotContain("compact");
+  void leavesCompactOutOfLargeWorkloadsOnly() throws IOException {
+    Path large = Files.writeString(folder.resolve("large.rep"), "a 0 8\nf 0\n".repeat(15_001));
+    assertThat(Run.of("compare --backend c --no-peers", large).out())
+        .contains("first-fit")
+        .doesNotContain("compact");
     Run tiny = Run.of("compare tiny-heaps --heap 100 --backend c --no-peers");
     assertThat(tiny.out()).contains("compact").doesNotContain("hybrid");
     assertThat(tiny.err()).contains("too small for hybrid, which needs at least 4096");

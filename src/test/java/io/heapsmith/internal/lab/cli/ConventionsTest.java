@@ -188,6 +188,27 @@ class ConventionsTest {
   }
 
   @Test
+  void readsCommentsInAnyLanguage() throws IOException {
+    String older = Files.readString(source("older.c"));
+    // In UTF-8 the first character has the byte 0x85.
+    String comment = "// \u5168 -m32 *\r\n";
+    write("Makefile", comment.replace("//", "#"));
+    Run run =
+        replay(write("mm.c", "\uFEFF" + older.replace("int mm_init", comment + "int mm_init")));
+    passes(run, "older handout");
+    assertThat(run.err()).doesNotContain("-m32");
+  }
+
+  @Test
+  void overlooksWhatOnlyNewerCompilersRefuse() throws IOException {
+    String lax =
+        Files.readString(source("older.c")) + "char *link_of(long word) { return word; }\n";
+    passes(
+        replay(write("mm.c", lax), "--cflags=-Werror -Wno-unknown-warning-option"),
+        "older handout");
+  }
+
+  @Test
   void takesALabSolutionAsALibrary() throws Exception {
     write("mm.h", "#include <stdbool.h>\nbool mm_checkheap(int line);\n");
     Files.copy(
