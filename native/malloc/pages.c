@@ -63,6 +63,43 @@ uint8_t *pages_remap(uint8_t *start, size_t size, size_t new_size) {
   return moved == MAP_FAILED ? NULL : moved;
 }
 
+// The system grows only what lies within one mapping, and checks that before it looks for room.
+// The page after these bytes must be mapped, so that there is none.
+static bool is_one_mapping(uint8_t *start, size_t size) {
+  return mremap(start, size, size + pages_size(), 0) != MAP_FAILED || errno != EFAULT;
+}
+
+// The leading bytes that one mapping holds. The last page cannot be asked about, so it goes alone.
+static size_t first_piece(uint8_t *start, size_t size) {
+  size_t least = 1;
+  size_t most = size / pages_size() - 1;
+  while (least < most) {
+    size_t middle = most - (most - least) / 2;
+    if (is_one_mapping(start, middle * pages_size())) {
+      least = middle;
+    } else {
+      most = middle - 1;
+    }
+  }
+  return least * pages_size();
+}
+
+uint8_t *pages_remap_in_pieces(uint8_t *start, size_t size, size_t new_size) {
+  uint8_t *moved = pages_remap(start, size, new_size);
+  if (moved || !(moved = pages_map(new_size, 1))) return moved;
+  int saved = errno;
+  for (size_t done = 0, piece = 0; done < size; done += piece) {
+    uint8_t *from = start + done;
+    piece = first_piece(from, size - done);
+    if (mremap(from, piece, piece, MREMAP_MAYMOVE | MREMAP_FIXED, moved + done) == MAP_FAILED) {
+      memcpy(moved + done, from, piece);  // at the system's limit on mappings
+      pages_unmap(from, piece);
+    }
+  }
+  errno = saved;
+  return moved;
+}
+
 void pages_unmap(uint8_t *start, size_t size) {
   int saved = errno;
   // Cutting a mapping in two fails at the system's limit on mappings. The memory can still go.

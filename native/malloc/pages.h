@@ -29,6 +29,9 @@ bool pages_commit(uint8_t *start, size_t size);
 // Grows a mapping, moving its pages instead of their bytes if it must. NULL leaves it as it was.
 uint8_t *pages_remap(uint8_t *start, size_t size, size_t new_size);
 
+// The same, even for bytes that lie in several mappings, as merging or madvise() may leave them.
+uint8_t *pages_remap_in_pieces(uint8_t *start, size_t size, size_t new_size);
+
 void pages_unmap(uint8_t *start, size_t size);
 
 // Gives the memory back and keeps the addresses, which then read as zero. Fails on locked pages.

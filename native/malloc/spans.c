@@ -128,9 +128,10 @@ static size_t closest_idle(size_t size, size_t alignment) {
   return best;
 }
 
-static uint8_t *remap(uint8_t *start, size_t size, size_t new_size) {
+// Only a live block is worth moving in pieces, which adds to the process's mappings.
+static uint8_t *remap(uint8_t *start, size_t size, size_t new_size, bool is_live) {
   if (!budget_charge(new_size - size)) return NULL;
-  uint8_t *moved = pages_remap(start, size, new_size);
+  uint8_t *moved = (is_live ? pages_remap_in_pieces : pages_remap)(start, size, new_size);
   if (!moved) budget_refund(new_size - size);
   return moved;
 }
@@ -141,7 +142,7 @@ static Span reuse_idle(size_t size, size_t alignment) {
   if (index == MOST_IDLE) return (Span){0};
   Span found = idle[index];
   if (found.size >= size) return (Span){.start = cut_idle(index, size), .size = size};
-  uint8_t *grown = alignment <= pages_size() ? remap(found.start, found.size, size) : NULL;
+  uint8_t *grown = alignment <= pages_size() ? remap(found.start, found.size, size, false) : NULL;
   if (!grown) return (Span){0};
   cut_idle(index, found.size);
   return (Span){.start = grown, .size = found.size};
@@ -193,11 +194,12 @@ static uint8_t *grow(uint8_t *start, size_t size, size_t new_size) {
     if (idle[index].start != start + size) continue;
     size_t gained = smaller(idle[index].size, new_size - size);
     cut_idle(index, gained);
-    uint8_t *grown = size + gained == new_size ? start : remap(start, size + gained, new_size);
+    uint8_t *grown =
+        size + gained == new_size ? start : remap(start, size + gained, new_size, true);
     if (!grown) add_idle(start + size, gained);
     return grown;
   }
-  return remap(start, size, new_size);
+  return remap(start, size, new_size, true);
 }
 
 void *spans_resize(void *block, size_t size) {

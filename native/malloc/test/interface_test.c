@@ -2,6 +2,8 @@
 
 #include "testing.h"
 
+#include <sys/mman.h>
+
 // Either side of each change of method.
 static const size_t SIZES[] = {0,    1,     8,     16,     17,        112,           113,    1036,
                                1037, 40000, 99999, 262143, 256 * KIB, 256 * KIB + 1, 5 * MIB};
@@ -121,6 +123,19 @@ static void large_blocks_grow_without_copying(void) {
   free(block);
 }
 
+static void a_block_in_several_mappings_grows_without_copying(void) {
+  size_t before = peak_resident();
+  uint8_t *block = malloc(128 * MIB);
+  CHECK(block && madvise(block + 3 * MIB, 60 * MIB, MADV_DONTDUMP) == 0);
+  for (size_t at = 0; at < 128; at++) block[(at + 1) * MIB - 1] = (uint8_t)(at + 1);
+  block = realloc(realloc(block, 200 * MIB), 400 * MIB);
+  CHECK(block != NULL);
+  for (size_t at = 0; at < 128; at++) CHECK(block[(at + 1) * MIB - 1] == at + 1);
+  block[400 * MIB - 1] = 1;
+  CHECK(peak_resident() < before + 32 * MIB);
+  free(block);
+}
+
 static void mallinfo2_follows_the_live_bytes(void) {
   struct mallinfo2 before = mallinfo2();
   void *small = chain(1000, 1000000, NULL);
@@ -145,6 +160,7 @@ int main(int argc, char **argv) {
       TEST(calloc_clears_used_memory),
       TEST(realloc_keeps_the_bytes_between_any_two_sizes),
       TEST(large_blocks_grow_without_copying),
+      TEST(a_block_in_several_mappings_grows_without_copying),
       TEST(mallinfo2_follows_the_live_bytes),
   };
   return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
