@@ -10,6 +10,10 @@
 // An outbox is sent when it names this many bytes, if it is not full before.
 enum { OUTBOX_BYTES = 64 * KIB };
 
+// A thread is new for this many frees. Meanwhile the first messages of each outbox vote on its
+// front.
+enum { NEW_FOR = 1024, VOTERS = 16 };
+
 static _Thread_local bool is_streaming;
 
 static void let_go(Front *front) {
@@ -59,18 +63,19 @@ ALWAYS_INLINE void *allocate_small(size_t size, size_t alignment) {
   size_t held = region ? region->held : 0;
   void *block = heaps_allocate(&front->heaps, larger(size, SEALED_SIZE), alignment);
   bool has_moved = front->heaps.current != region;
-  bool has_grown = has_moved || (region && region->held != held);
+  size_t gained = has_moved || !region ? 0 : region->held - held;
   if (UNLIKELY(has_moved)) STORE_RELAXED(front->open, NULL);
   if (LIKELY(block)) unsealed(block);
+  front->frees--;  // leaving counts one
   leave(front);
-  if (UNLIKELY(has_grown)) upkeep_growth();
+  if (UNLIKELY(has_moved || gained != 0)) upkeep_growth(gained);
   return block;
 }
 
 NEVER_INLINE void *allocate_large(size_t size, size_t alignment, bool zeroed) {
   void *block = spans_allocate(size, alignment, zeroed);
   upkeep_now();
-  upkeep_growth();
+  upkeep_growth(0);
   return block;
 }
 
@@ -126,6 +131,20 @@ NEVER_INLINE void send_alone(Message message) {
   messages_send(&outbox);
 }
 
+// A thread that carries on the work of one that has ended should have that one's front.
+NEVER_INLINE void leave_and_vote(Front *front, Front *candidate) {
+  static _Thread_local int64_t opened_at;
+  const Outbox *outbox = &front->outbox;
+  if (outbox->count == 1) opened_at = front_frees(front);
+  int64_t votes = 0;
+  for (size_t index = 0; outbox->count == VOTERS && index < VOTERS; index++) {
+    votes += outbox->messages[index].to == candidate;
+  }
+  bool wins = votes != 0 && 3 * votes > 2 * (front_frees(front) - opened_at);
+  leave(front);
+  if (wins) fronts_move_to(candidate);
+}
+
 // A look at another heap's live map takes a cache line from its owner. A thread that frees without
 // pause leaves that check to the reader of the message.
 ALWAYS_INLINE size_t size_to_free(const Region *region, const void *block) {
@@ -158,6 +177,8 @@ void calls_free(void *block) {
   outbox->bytes += message.size;
   if (UNLIKELY(outbox->count == OUTBOX_SIZE || outbox->bytes >= OUTBOX_BYTES)) {
     leave_and_send(front);
+  } else if (UNLIKELY(front->frees < NEW_FOR)) {
+    leave_and_vote(front, message.to);
   } else {
     leave(front);
   }
@@ -176,9 +197,9 @@ static bool resize_small(Region *region, void *block, size_t size) {
   Front *front = fronts_enter(NULL);
   size_t held = region->held;
   bool resized = region_resize(region, block, larger(size, SEALED_SIZE));
-  bool has_grown = region->held != held;
+  size_t gained = region->held - held;
   leave(front);
-  if (has_grown) upkeep_growth();
+  if (gained != 0) upkeep_growth(gained);
   return resized;
 }
 
@@ -188,7 +209,7 @@ static void *resize_large(void *block, size_t size) {
   if (!resized && size <= LARGEST_BLOCK && budget_could_allow(size)) {
     if (upkeep_trim() != 0) resized = spans_resize(block, size);
   }
-  upkeep_growth();
+  upkeep_growth(0);
   return resized;
 }
 

@@ -21,6 +21,7 @@ bool front_reopen(Front *front) {
   Region *region = front->heaps.current;
   if (region) {
     front->may_be_in_use = true;
+    front->frees = front_frees(front);
     front->countdown = front->interval = 0;
     STORE_RELAXED(front->settled, false);
     STORE_RELAXED(front->busy, true);
@@ -53,8 +54,10 @@ bool front_borrow(Front *front, bool waits) {
 }
 
 void front_publish(Front *front) {
+  HeapTotals totals = heaps_totals(&front->heaps);
+  STORE_RELAXED(front->live, totals.live);
+  STORE_RELAXED(front->unused, heaps_unused(totals));
   STORE_RELAXED(front->spare, heaps_spare(&front->heaps));
-  STORE_RELAXED(front->unused, heaps_unused(&front->heaps));
 }
 
 void front_return(Front *front) {

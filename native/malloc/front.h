@@ -45,6 +45,7 @@ typedef struct Front {
   _Atomic bool busy;
   int32_t countdown;  // to the next look at the clock and the inbox
   int32_t interval;   // what the countdown starts from
+  int64_t frees;      // by this owner, up to the start of the countdown
   Millis swept;
   Outbox outbox;
 
@@ -53,8 +54,8 @@ typedef struct Front {
   bool may_be_in_use;  // it has been open since the last barrier
   // Hints, which others read without holding the front.
   _Atomic Millis active;
-  _Atomic size_t spare, unused;  // see heaps.h
-  _Atomic bool settled;          // nothing has happened to it since all its free pages went back
+  _Atomic size_t live, spare, unused;  // see heaps.h
+  _Atomic bool settled;  // nothing has happened to it since all its free pages went back
 
   _Alignas(CACHE_LINE) Inbox inbox;
 } Front;
@@ -64,6 +65,10 @@ extern __attribute__((visibility("hidden"))) _Thread_local Front *front_mine;
 extern Front front_none;
 
 static inline Front *front_of(const Region *region) { return (Front *)region->owner; }
+
+static inline int64_t front_frees(const Front *front) {
+  return front->frees + front->interval - front->countdown;
+}
 
 // The owner's way in. Whatever it returns, front_leave() must follow.
 ALWAYS_INLINE Heap *front_enter(Front *front) {

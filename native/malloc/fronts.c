@@ -8,9 +8,9 @@
 // new thread that finds no vacant front asks after this many owners.
 enum { OWNERS_ASKED_AFTER = 4 };
 
-// A thread that starts by freeing a block wishes for that block's front, where its next frees will
-// likely be its own too. It passes up this much more room elsewhere for that.
-enum { WISH_WORTH = MIB };
+// A vacant front that is full of live blocks has nothing to offer a stranger, and whoever frees
+// those blocks will want it. It is kept for that heir, as long as the fronts are few.
+enum { FEW_FRONTS = 32, LEAST_LEGACY = 256 * KIB, ROOM_PART = 2 };
 
 enum { VACANT = 0, SHARED = -1 };
 
@@ -44,15 +44,22 @@ static Front *add_front(void) {
   return front;
 }
 
-// The vacant front with the most room, unless the one wished for has nearly as much.
-static Front *find_vacant(Front *wished) {
-  Front *best = wished && wished->owner == VACANT ? wished : NULL;
-  size_t to_beat = best ? LOAD_RELAXED(best->unused) + WISH_WORTH : 0;
+static size_t room_in(Front *front) {
+  return LOAD_RELAXED(front->unused) + messages_waiting_bytes(front);
+}
+
+static bool awaits_heir(Front *front) {
+  size_t live = LOAD_RELAXED(front->live);
+  return owned_count < FEW_FRONTS && live >= LEAST_LEGACY && room_in(front) < live / ROOM_PART;
+}
+
+// The vacant front with the most room.
+static Front *find_vacant(bool spares_legacies) {
+  Front *best = NULL;
   for (size_t index = 0; index < fronts_count(); index++) {
     Front *front = fronts[index];
-    if (front->owner != VACANT || (best && LOAD_RELAXED(front->unused) <= to_beat)) continue;
-    best = front;
-    to_beat = LOAD_RELAXED(front->unused);
+    if (front->owner != VACANT || (spares_legacies && awaits_heir(front))) continue;
+    if (!best || room_in(front) > room_in(best)) best = front;
   }
   return best;
 }
@@ -71,9 +78,10 @@ static Front *find_orphan(void) {
 static Front *take_front(Front *wished) {
   int32_t self = sync_thread_id();
   lock(&fronts_lock);
-  Front *front = find_vacant(wished);
+  Front *front = wished && wished->owner == VACANT ? wished : find_vacant(true);
   if (!front) front = find_orphan();
   if (!front && owned_count < MOST_OWNED && (front = add_front())) owned_count++;
+  if (!front) front = find_vacant(false);
   if (front) front->owner = self;
   unlock(&fronts_lock);
   return front;
@@ -139,6 +147,14 @@ void fronts_start(void) {
   }
 }
 
+static void move_in(Front *front) {
+  front_mine = front;
+  must_share = false;
+  front->frees = front->countdown = front->interval = 0;
+  // This may allocate. If it fails, find_orphan() stands in for the destructor.
+  pthread_setspecific(thread_end, front);
+}
+
 Front *fronts_enter_slowly(Front *wished) {
   if (must_share) return NULL;
   fronts_start();
@@ -146,11 +162,19 @@ Front *fronts_enter_slowly(Front *wished) {
     Front *front = can_own ? take_front(wished) : NULL;
     must_share = front == NULL;
     if (must_share) return NULL;
-    front_mine = front;
-    // This may allocate. If it fails, find_orphan() stands in for the destructor.
-    pthread_setspecific(thread_end, front);
+    move_in(front);
   }
   return front_reopen(front_mine) ? front_mine : NULL;
+}
+
+void fronts_move_to(Front *wished) {
+  lock(&fronts_lock);
+  bool is_vacant = wished->owner == VACANT;
+  if (is_vacant) wished->owner = front_mine->owner;
+  unlock(&fronts_lock);
+  if (!is_vacant) return;
+  give_front_up(front_mine);
+  move_in(wished);
 }
 
 Front *fronts_borrow_shared(void) {

@@ -22,6 +22,9 @@ ALWAYS_INLINE Front *fronts_enter(Front *wished) {
   return fronts_enter_slowly(wished);
 }
 
+// Gives this thread's front up for another, if that has no owner. No front may be held.
+void fronts_move_to(Front *wished);
+
 bool fronts_is_entered(void);
 
 // For a thread with no front of its own. NULL if the system refuses the memory for one.

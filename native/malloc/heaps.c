@@ -53,14 +53,10 @@ HeapTotals heaps_totals(Heaps *heaps) {
   return totals;
 }
 
-static size_t unused(HeapTotals totals) { return totals.held - smaller(totals.live, totals.held); }
-
-size_t heaps_unused(Heaps *heaps) { return unused(heaps_totals(heaps)); }
-
 size_t heaps_spare(Heaps *heaps) {
   HeapTotals totals = heaps_totals(heaps);
-  heaps->stuck = smaller(heaps->stuck, unused(totals));
-  size_t spare = unused(totals) - heaps->stuck;
+  heaps->stuck = smaller(heaps->stuck, heaps_unused(totals));
+  size_t spare = heaps_unused(totals) - heaps->stuck;
   return spare >= larger(totals.live / WORTHWHILE_PART, WORTHWHILE_BYTES) ? spare : 0;
 }
 
@@ -84,6 +80,6 @@ size_t heaps_sweep(Heaps *heaps, bool all) {
   }
   if (all && heaps->current) drop_empty_regions(heaps);
   HeapTotals after = heaps_totals(heaps);
-  heaps->stuck = unused(after) - smaller(ageing, unused(after));
+  heaps->stuck = heaps_unused(after) - smaller(ageing, heaps_unused(after));
   return before - after.held;
 }

@@ -28,7 +28,9 @@ static inline void *heaps_allocate(Heaps *heaps, size_t size, size_t alignment) 
 HeapTotals heaps_totals(Heaps *heaps);
 
 // The bytes that are held but not live.
-size_t heaps_unused(Heaps *heaps);
+static inline size_t heaps_unused(HeapTotals totals) {
+  return totals.held - smaller(totals.live, totals.held);
+}
 
 // About how many bytes a sweep might give back; 0 if they are too few to be worth one.
 size_t heaps_spare(Heaps *heaps);

@@ -7,6 +7,8 @@ enum { PREFETCH_DISTANCE = 16 };
 
 ALWAYS_INLINE void free_block(void *block) {
   Region *region = region_of(block);
+  // The region has gone only if the block was freed meanwhile.
+  if (UNLIKELY(!region)) report_bad_block("free", block, FREED_ALREADY);
   bool was_sealed = looks_sealed(block);
   unsealed(block);
   if (LIKELY(was_sealed) && LIKELY(region_free(region, block))) return;
@@ -21,7 +23,9 @@ __attribute__((flatten, noinline)) void messages_read(Front *front) {
   size_t fetched = LOAD_RELAXED(inbox->read);
   for (size_t at = fetched; at != end; at++) {
     for (; fetched != end && fetched - at < PREFETCH_DISTANCE; fetched++) {
-      __builtin_prefetch(inbox->blocks[fetched % INBOX_SIZE], 1);
+      const uint8_t *block = inbox->blocks[fetched % INBOX_SIZE];
+      __builtin_prefetch(block, 1);
+      __builtin_prefetch(block - WORD);  // its tag
     }
     free_block(inbox->blocks[at % INBOX_SIZE]);
   }

@@ -23,6 +23,8 @@ ALWAYS_INLINE void *front_allocate(size_t size) {
     return calls_allocate(size, 1);
   }
   void *block = unsealed(heap->base + take_cached(heap, size));
+  // The next block of this size holds the link that the next such call waits for.
+  __builtin_prefetch(heap->base + peek(heap, cache_of(class_for(size))), 1);
   front_leave(front);
   return block;
 }
@@ -31,9 +33,10 @@ ALWAYS_INLINE heapsmith_block offset_in(const Heap *heap, const void *block) {
   return (uintptr_t)block - (uintptr_t)heap->base;
 }
 
-// Counts a free, and leaves the front.
-ALWAYS_INLINE void finish_free(void) {
-  Front *front = front_mine;
+// A free ends as hybrid's release_live() does, but each rare step is a jump to its end, so that the
+// common ones need no frame.
+
+ALWAYS_INLINE void finish_free(Front *front) {
   if (UNLIKELY(--front->countdown < 0)) {
     calls_leave_with_upkeep(front);
   } else {
@@ -41,11 +44,39 @@ ALWAYS_INLINE void finish_free(void) {
   }
 }
 
-NEVER_INLINE void free_tagged(Heap *heap, heapsmith_block block, uint32_t turn) {
-  clear_live(heap, block);
-  Offset waited = region_put_off((Region *)heap, (Offset)block, turn);
-  if (waited != NONE) release_live(heap, waited);
-  finish_free();
+NEVER_INLINE void finish_with_sweep(Heap *heap) {
+  sweep_under_floor(heap);
+  finish_free(front_mine);
+}
+
+NEVER_INLINE void finish_uncommon(Heap *heap, Offset block) {
+  release_live(heap, block);
+  finish_free(front_mine);
+}
+
+ALWAYS_INLINE void finish_in_cache(Front *front, Heap *heap, uint64_t block, uint64_t class,
+                                   uint64_t usable) {
+  count_released(heap, usable);
+  push(heap, block, class);
+  if (UNLIKELY(is_under_floor(heap))) {
+    finish_with_sweep(heap);
+  } else {
+    finish_free(front);
+  }
+}
+
+ALWAYS_INLINE void free_tagged(Front *front, Heap *heap, Offset block) {
+  Offset waited = region_put_off((Region *)heap, block, (uint32_t)front->countdown);
+  if (UNLIKELY(waited == NONE)) {
+    finish_free(front);
+    return;
+  }
+  uint32_t size = peek(heap, (uint64_t)waited - TAG) & ~(uint32_t)FLAGS;
+  if (LIKELY(size > LARGEST_SLOT && size <= LARGEST_EXACT)) {
+    finish_in_cache(front, heap, waited, size / GRANULE, size - TAG);
+  } else {
+    finish_uncommon(heap, waited);
+  }
 }
 
 ALWAYS_INLINE void front_free(void *block) {
@@ -54,11 +85,15 @@ ALWAYS_INLINE void front_free(void *block) {
   if (UNLIKELY(!heap) || UNLIKELY(!is_live(heap, offset_in(heap, block)))) {
     front_leave(front);
     if (block) calls_free(block);
-  } else if (slot_class(heap, offset_in(heap, block)) == 0) {
-    free_tagged(heap, offset_in(heap, block), (uint32_t)front->countdown);
+    return;
+  }
+  heapsmith_block offset = offset_in(heap, block);
+  uint64_t class = slot_class(heap, offset);
+  clear_live(heap, offset);
+  if (class != 0) {
+    finish_in_cache(front, heap, offset, class, class * GRANULE);
   } else {
-    release_live(heap, offset_in(heap, block));
-    finish_free();
+    free_tagged(front, heap, (Offset)offset);
   }
 }
 

@@ -15,6 +15,10 @@ enum { ROUNDS_IN_DELAY = 4, SHORTEST_ROUND = 10 };
 // Less than this in one front is not worth interrupting its owner for.
 enum { WORTH_BORROWING = 128 * KIB };
 
+// A thread that has called within this many milliseconds will soon reuse spare bytes up to this
+// part of its live ones.
+enum { AT_WORK_FOR = 50, WORKING_PART = 4 };
+
 static Millis round_length(void) { return larger(decay_delay() / ROUNDS_IN_DELAY, SHORTEST_ROUND); }
 
 static void sweep_by_age(Front *front, bool all) {
@@ -25,6 +29,7 @@ static void sweep_by_age(Front *front, bool all) {
 Millis upkeep_own(Front *front) {
   Millis now = sync_now();
   Millis active = LOAD_RELAXED(front->active);
+  front->frees = front_frees(front);
   front->interval =
       now == active ? (int32_t)smaller((size_t)front->interval * 2 + 1, LONGEST_INTERVAL) : 0;
   front->countdown = front->interval;
@@ -82,17 +87,34 @@ static size_t release_from(Front *front, bool waits) {
   return released;
 }
 
-void upkeep_growth(void) {
+static bool is_worth_borrowing(Front *front, Millis now) {
+  size_t spare = LOAD_RELAXED(front->spare) + messages_waiting_bytes(front);
+  bool is_at_work = now < LOAD_RELAXED(front->active) + AT_WORK_FOR;
+  size_t working_room = is_at_work ? LOAD_RELAXED(front->live) / WORKING_PART : 0;
+  return spare >= larger(working_room, WORTH_BORROWING);
+}
+
+// A heap cannot use an idle span's pages, so it trades them for its new ones, many at a time.
+static void trade_idle_spans(size_t gained) {
+  static _Thread_local size_t owed;
+  owed += gained;
+  if (LIKELY(owed < LARGE)) return;
+  spans_release(owed);
+  owed = 0;
+}
+
+void upkeep_growth(size_t gained) {
   static _Atomic size_t hand;
+  trade_idle_spans(gained);
   size_t excess = decay_excess(budget_held());
   if (LIKELY(excess == 0)) return;
   // Others that grow meanwhile need not search as well.
   decay_raise_ceiling(budget_held(), 0);
   size_t released = spans_release(excess);
+  Millis now = sync_now();
   for (size_t left = fronts_count(); left > 0 && released < excess; left--) {
     Front *front = fronts_at((LOAD_RELAXED(hand) + left) % fronts_count());
-    if (LOAD_RELAXED(front->spare) + messages_waiting_bytes(front) < WORTH_BORROWING) continue;
-    released += release_from(front, false);
+    if (is_worth_borrowing(front, now)) released += release_from(front, false);
   }
   atomic_fetch_add(&hand, 1);
   decay_raise_ceiling(budget_held(), released);

@@ -17,8 +17,9 @@ Millis upkeep_own(Front *front);
 // Gives back what is old among the spans, and in fronts whose threads sleep or have ended.
 void upkeep_others(Millis now);
 
-// If the process is growing past its ceiling, gives back pages to make up for it.
-void upkeep_growth(void);
+// Gives back pages to make up for growth: idle spans for the bytes that a heap has `gained`, and
+// whatever is spare if the process is past its ceiling.
+void upkeep_growth(size_t gained);
 
 // Has every message read, so that every bad free made so far is found. Unless it `waits`, it
 // passes over the fronts that are in use.

@@ -24,8 +24,13 @@ malloc_test(interface malloc_interface_test)
 malloc_test(stress malloc_stress_test)
 set_tests_properties(malloc_stress PROPERTIES ENVIRONMENT HEAPSMITH_DELAY=10ms)
 
+
 # An emulator has a memory of its own, sets no limits, and cannot fork among threads.
 if(CMAKE_CROSSCOMPILING)
+  malloc_test(misuse malloc_misuse_test 600)
+  foreach(moment before_main from_dlopen after_exit)
+    malloc_test(${moment} malloc_lifetime_test ${moment})
+  endforeach()
   return()
 endif()
 

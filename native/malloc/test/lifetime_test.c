@@ -4,6 +4,11 @@
 
 #include <dlfcn.h>
 #include <limits.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <stddef.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
 
 static void use_malloc(void) {
   for (size_t size = 1; size < 2 * MIB; size *= 10) free(realloc(filled(size, 1), 2 * size));
@@ -133,10 +138,33 @@ static void more_threads_than_fronts(void) {
   }
 }
 
+static void forbid_barrier(void) {
+  struct sock_filter rules[] = {
+      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_membarrier, 0, 1),
+      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | ENOSYS),
+      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+  };
+  struct sock_fprog filter = {COUNT(rules), rules};
+  CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0);
+  CHECK(prctl(PR_SET_SECCOMP, (long)SECCOMP_MODE_FILTER, &filter) == 0);
+}
+
+static void on_a_system_with_no_barrier(void) {
+  forbid_barrier();
+  execl("/proc/self/exe", "lifetime_test", "fork_while_others_allocate", (char *)NULL);
+  CHECK(!"exec returned");
+}
+
 int main(int argc, char **argv) {
   static const Test tests[] = {
-      TEST(before_main), TEST(fork_while_others_allocate),    TEST(from_dlopen),
-      TEST(after_exit),  TEST(from_thread_local_destructors), TEST(more_threads_than_fronts),
+      TEST(before_main),
+      TEST(fork_while_others_allocate),
+      TEST(from_dlopen),
+      TEST(after_exit),
+      TEST(from_thread_local_destructors),
+      TEST(more_threads_than_fronts),
+      TEST(on_a_system_with_no_barrier),
   };
   return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
 }

@@ -1,4 +1,5 @@
 // Every kind of bad free, of every size and from every thread, ends in one line and an abort.
+// usage: misuse_test [ONLY_SIZE]
 
 #include "testing.h"
 
@@ -138,7 +139,7 @@ static void by_each_caller(Misuse kind) {
   }
 }
 
-int main(void) {
+int main(int argc, char **argv) {
   static const size_t sizes[] = {32, 600, 5000, 100000, 3 * MIB};
   static void (*const foreign[])(void) = {on_the_stack, unreadable, near_null, past_all_addresses,
                                           far_past_a_block};
@@ -146,6 +147,7 @@ int main(void) {
   CHECK(named != MAP_FAILED);
   for (size_t at = 0; at < COUNT(sizes); at++) {
     size = sizes[at];
+    if (argc > 1 && strtoul(argv[1], NULL, 10) != size) continue;
     for (first_caller = OWNER; first_caller < CALLERS; first_caller++) {
       by_each_caller((Misuse){twice, "freed already"});
       by_each_caller((Misuse){twice_and_then_reused, "freed already"});
