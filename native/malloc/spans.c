@@ -92,6 +92,12 @@ static size_t release_oldest(size_t at_most) {
   return unmap(cut_idle(0, size), size);
 }
 
+static size_t release_idle(size_t wanted) {
+  size_t released = 0;
+  while (idle_count > 0 && released < wanted) released += release_oldest(wanted - released);
+  return released;
+}
+
 static void add_idle(uint8_t *start, size_t size) {
   if (decay_delay() == 0) {
     unmap(start, size);
@@ -128,11 +134,13 @@ static size_t closest_idle(size_t size, size_t alignment) {
   return best;
 }
 
-// Only a live block is worth moving in pieces, which adds to the process's mappings.
+// Only a live block is worth moving in pieces, which adds to the process's mappings. It cannot grow
+// into idle pages elsewhere, so it trades them for its new ones.
 static uint8_t *remap(uint8_t *start, size_t size, size_t new_size, bool is_live) {
   if (!budget_charge(new_size - size)) return NULL;
   uint8_t *moved = (is_live ? pages_remap_in_pieces : pages_remap)(start, size, new_size);
   if (!moved) budget_refund(new_size - size);
+  if (moved && is_live) release_idle(new_size - size);
   return moved;
 }
 
@@ -226,10 +234,8 @@ size_t spans_release_old(Millis now) {
 }
 
 size_t spans_release(size_t wanted) {
-  size_t released = 0;
-  wanted = align_up(smaller(wanted, LARGEST_BLOCK), pages_size());
   lock(&spans_lock);
-  while (idle_count > 0 && released < wanted) released += release_oldest(wanted - released);
+  size_t released = release_idle(align_up(smaller(wanted, LARGEST_BLOCK), pages_size()));
   unlock(&spans_lock);
   return released;
 }

@@ -75,6 +75,24 @@ static void a_growing_heap_takes_the_place_of_idle_spans(void) {
   CHECK(peak_resident() < 44 * MIB);
 }
 
+static void blocks_that_grow_and_go_leave_no_pile_of_idle_pages(void) {
+  static uint8_t *blocks[16];
+  static size_t sizes[COUNT(blocks)];
+  uint64_t state = 1;
+  for (size_t step = 0; step < 3000; step++) {
+    size_t at = next_random(&state) % COUNT(blocks);
+    if (sizes[at] == 2 * MIB) {
+      free(blocks[at]);
+      blocks[at] = NULL;
+      sizes[at] = 0;
+    }
+    CHECK((blocks[at] = realloc(blocks[at], sizes[at] + 256 * KIB)) != NULL);
+    memset(blocks[at] + sizes[at], 1, 256 * KIB);
+    sizes[at] += 256 * KIB;
+  }
+  CHECK(peak_resident() < 36 * MIB);
+}
+
 enum { LEGACY = 5000 };
 
 // Regions are much further apart than this.
@@ -139,6 +157,7 @@ int main(int argc, char **argv) {
       TEST(what_one_thread_freed_does_not_add_to_the_peak_of_another),
       TEST(what_one_size_freed_does_not_add_to_the_peak_of_another),
       TEST(a_growing_heap_takes_the_place_of_idle_spans),
+      TEST(blocks_that_grow_and_go_leave_no_pile_of_idle_pages),
       TEST(an_heir_moves_to_the_front_of_its_blocks),
       TEST(trim_gives_back_at_once),
       TEST(a_thread_may_own_gigabytes),
