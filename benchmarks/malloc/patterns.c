@@ -102,6 +102,7 @@ static void *replace_buffers(void *seed) {
     consume(*buffer, &sum);
     *buffer = filled(any_size(&state, 19));
   }
+  for (size_t at = 0; at < BUFFERS; at++) consume(buffers[at], &sum);
   total += sum;
   return NULL;
 }

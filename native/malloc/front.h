@@ -19,6 +19,9 @@
 
 enum { OUTBOX_SIZE = 64, INBOX_SIZE = 1024 };
 
+// What different threads write is kept on different cache lines.
+// NOLINTBEGIN(clang-analyzer-optin.performance.Padding)
+
 // Other threads' frees of this front's blocks: a ring, which whoever holds the front reads.
 typedef struct {
   Lock lock;  // for senders
@@ -59,6 +62,8 @@ typedef struct Front {
 
   _Alignas(CACHE_LINE) Inbox inbox;
 } Front;
+
+// NOLINTEND(clang-analyzer-optin.performance.Padding)
 
 // The calling thread's own front, or else front_none, which is always closed.
 extern __attribute__((visibility("hidden"))) _Thread_local Front *front_mine;

@@ -1,6 +1,5 @@
-# The compiler must neither drop the calls that are being tested, nor warn of the wrong ones.
-add_compile_options(-fno-builtin $<$<C_COMPILER_ID:GNU>:-Wno-use-after-free>
-                    $<$<C_COMPILER_ID:GNU>:-Wno-alloc-size-larger-than>)
+# The compiler must not drop the calls that are being tested.
+add_compile_options(-fno-builtin)
 
 function(malloc_test name)
   add_test(NAME malloc_${name} COMMAND ${ARGN})

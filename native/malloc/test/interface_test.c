@@ -42,16 +42,19 @@ static void any_alignment_is_met(void) {
 
 static void odd_alignments_are_treated_as_glibc_does(void) {
   static volatile size_t odd = 48;
+  static volatile size_t largest = SIZE_MAX / 2 + 1;
   void *block = &block;
   CHECK(posix_memalign(&block, odd, 8) == EINVAL && posix_memalign(&block, 4, 8) == EINVAL);
   CHECK(posix_memalign(&block, 0, 8) == EINVAL && block == &block);
   CHECK(!aligned_alloc(odd, 8) && errno == EINVAL);
   CHECK((uintptr_t)memalign(odd, 8) % 64 == 0);
   CHECK(!memalign(SIZE_MAX - odd, 8) && errno == EINVAL);
-  CHECK(!memalign(SIZE_MAX / 2 + 1, 8) && errno == ENOMEM);
+  CHECK(!memalign(largest, 8) && errno == ENOMEM);
 }
 
-#define CHECK_REFUSED(call) (errno = 0, CHECK((call) == NULL), CHECK(errno == ENOMEM))
+static bool is_refusal(const void *result) { return !result && errno == ENOMEM; }
+
+#define CHECK_REFUSED(call) (errno = 0, CHECK(is_refusal(call)))
 
 static void impossible_sizes_are_refused_and_harm_nothing(void) {
   static const volatile size_t impossible[] = {SIZE_MAX,     SIZE_MAX - 3,     SIZE_MAX - 4096,

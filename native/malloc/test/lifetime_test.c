@@ -152,8 +152,7 @@ static void forbid_barrier(void) {
 
 static void on_a_system_with_no_barrier(void) {
   forbid_barrier();
-  execl("/proc/self/exe", "lifetime_test", "fork_while_others_allocate", (char *)NULL);
-  CHECK(!"exec returned");
+  CHECK(execl("/proc/self/exe", "lifetime_test", "fork_while_others_allocate", (char *)NULL) == 0);
 }
 
 int main(int argc, char **argv) {
