@@ -49,6 +49,8 @@ void *allocator_alloc(void *allocator, size_t size) {
   Heap *heap = allocator;
 #ifdef HAS_QUICK_PATH
   if (is_cached(heap, size)) return heap->base + take_cached(heap, size);
+  Offset block = take_coarse(heap, size, 0);
+  if (block != NONE) return heap->base + block;
 #endif
   return allocate_pointer(heap, size);
 }

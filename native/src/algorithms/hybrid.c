@@ -15,7 +15,7 @@ enum {
   CHEAP_TO_MOVE = 512,
 };
 
-// plugin.c may call is_cached(), take_cached() and move_slot() itself.
+// plugin.c may call is_cached(), take_cached(), take_coarse() and move_slot() itself.
 #define HAS_QUICK_PATH
 
 DEFINE_SHARED_CALLS(heapsmith_hybrid_calls)
@@ -53,6 +53,21 @@ ALWAYS_INLINE Offset take_cached(Heap *heap, uint64_t request) {
   return pop(heap, class, class * GRANULE - tag_for(request));
 }
 
+// A coarse cache holds blocks of several sizes, and only its first is looked at. Returns NONE
+// unless that fits, in the request's own class or one of so many larger ones.
+ALWAYS_INLINE Offset take_coarse(Heap *heap, uint64_t request, uint32_t larger_classes) {
+  if (request <= LARGEST_EXACT - TAG || request > LARGEST_COARSE - TAG) return NONE;
+  uint32_t size = block_size_for((uint32_t)request);
+  for (uint32_t above = 0; above <= larger_classes; above++) {
+    uint32_t class = coarse_class(size) + above;
+    if (above != 0 && class > CLASSES) break;
+    if (!can_pop(heap, class, size)) continue;
+    uint32_t found = known_size_of(heap, peek(heap, cache_of(class)));
+    if (LIKELY(found >= size)) return pop(heap, class, found - TAG);
+  }
+  return NONE;
+}
+
 // Only here can a call take long: before it refuses, it empties every cache.
 NEVER_INLINE Offset take_from_index(Heap *heap, uint32_t size, uint32_t alignment) {
   Offset room = find_room(heap, padded(size, alignment));
@@ -83,26 +98,19 @@ NEVER_INLINE Offset take_small(Heap *heap, uint32_t request) {
   return block;
 }
 
-// A coarse cache holds blocks of several sizes, and only its first is looked at.
-ALWAYS_INLINE Offset take_large(Heap *heap, uint32_t size) {
-  uint32_t own = coarse_class(size);
-  for (uint32_t tried = own; tried <= min(own + LARGER_CLASSES_TRIED, CLASSES); tried++) {
-    if (!can_pop(heap, tried, size)) continue;
-    uint32_t found = size_of(heap, peek(heap, cache_of(tried)));
-    if (found >= size) return pop(heap, tried, found - TAG);
-  }
-  return take_from_index(heap, size, 1);
-}
-
 ALWAYS_INLINE Offset take(Heap *heap, uint32_t request, uint32_t alignment) {
   uint32_t size = block_size_for(request);
   if (alignment > GRANULE) return take_from_index(heap, size, alignment);
-  if (size > LARGEST_EXACT) return take_large(heap, size);
-  return is_cached(heap, request) ? take_cached(heap, request) : take_small(heap, request);
+  if (is_cached(heap, request)) return take_cached(heap, request);
+  if (size <= LARGEST_EXACT) return take_small(heap, request);
+  Offset block = take_coarse(heap, request, LARGER_CLASSES_TRIED);
+  return block != NONE ? block : take_from_index(heap, size, 1);
 }
 
 static heapsmith_block quick_allocate(Heap *heap, size_t request) {
-  return is_cached(heap, request) ? take_cached(heap, request) : shared_allocate(heap, request);
+  if (is_cached(heap, request)) return take_cached(heap, request);
+  Offset block = take_coarse(heap, request, 0);
+  return block != NONE ? block : shared_allocate(heap, request);
 }
 
 // ---- Freeing: into the block's cache, if it has one ----
@@ -119,7 +127,7 @@ ALWAYS_INLINE bool release_live(Heap *heap, uint64_t block) {
   if (LIKELY(class != 0)) {
     count_released(heap, class * GRANULE);
   } else {
-    uint32_t size = peek(heap, block - TAG) & ~(uint32_t)FLAGS;
+    uint32_t size = known_size_of(heap, block);
     count_released(heap, size - TAG);
     class = class_of_tagged(size);
     if (UNLIKELY(class == 0)) return release_to_index(heap, (Offset)block);

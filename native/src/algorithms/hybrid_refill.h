@@ -14,6 +14,7 @@ enum { BATCH_SHARE = 4, LARGEST_BATCH = 4096 };
 ALWAYS_INLINE void fill_cache(Heap *heap, uint32_t class, Offset row, uint32_t count) {
   uint32_t size = class * GRANULE;
   Offset last = row + (count - 1) * size;
+#pragma GCC unroll 4
   for (Offset block = row; block != last; block += size) poke(heap, block, block + size);
   poke(heap, last, NONE);
   poke(heap, cache_of(class), row);

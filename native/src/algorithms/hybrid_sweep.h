@@ -20,10 +20,14 @@
 #endif
 
 enum {
-  // One step gives back this many slots, or an eighth as many blocks that need merging.
-  STEP = 128,
-  MERGE_COST = 8,
-  // The ceiling rises by at least this share. At 1/64 a new heap loses a point of utilisation.
+  // The work of one step, in which a slot costs 1 and the rest roughly as they take time. With
+  // less,
+  // a heap of the smallest slots would grow much faster than it is swept.
+  STEP = 96,
+  JOIN_COST = 2,
+  PAGE_COST = 4,
+  MERGE_COST = 16,
+  // The ceiling rises by at least this share. A larger one saves sweeps and costs memory.
   RISE_SHARE = 256,
   // The floor lies this share below the bytes in use, and at least this far: a smaller swing is a
   // program's ordinary churn, which the caches are there to serve.
@@ -31,28 +35,46 @@ enum {
   LEAST_FALL = HYBRID_LEAST_FALL,
 };
 
-// Makes the slot one of its page's spare ones. Returns whether that made the whole page free.
-ALWAYS_INLINE bool return_to_page(Heap *heap, Offset slot, uint32_t class) {
-  Offset page = page_of(heap, slot);
+// Neighbours are often freed one after another, so each of these two takes a run of them off the
+// cache, and returns the cost.
+
+// Slots of one page become spare ones. If that is all of them, the page is freed.
+ALWAYS_INLINE int32_t return_slots(Heap *heap, uint32_t class, int32_t budget) {
+  Offset head = peek(heap, cache_of(class));
+  Offset page = page_of(heap, head);
+  Offset last = head;
+  int32_t run = 1;
+  for (; run < budget && load(heap, last) - page < PAGE; run++) last = load(heap, last);
+  poke(heap, cache_of(class), load(heap, last));
+
   uint32_t spare = load(heap, page + SPARE);
-  uint32_t count = spare / ONE_SPARE + 1;
-  store(heap, slot, count == 1 ? NONE : page + spare % ONE_SPARE);
-  store(heap, page + SPARE, count * ONE_SPARE + (slot - page));
-  if (count == 1) list_push(heap, open_pages(class), page + TRAILER);
-  if (LIKELY((count + 1) * class * GRANULE <= TRAILER)) return false;
+  uint32_t count = spare / ONE_SPARE + (uint32_t)run;
+  store(heap, last, spare == 0 ? NONE : page + spare % ONE_SPARE);
+  store(heap, page + SPARE, count * ONE_SPARE + (head - page));
+  if (spare == 0) list_push(heap, open_pages(class), page + TRAILER);
+  if (LIKELY((count + 1) * class * GRANULE <= TRAILER)) return run + PAGE_COST;
+
   list_remove(heap, open_pages(class), page + TRAILER);
   set_slot_class(heap, page, 0);
   merge_and_free(heap, page);
-  return true;
+  return run + MERGE_COST;
 }
 
-// Takes one block out of a cache, and returns the cost of that.
-ALWAYS_INLINE int32_t give_back(Heap *heap, uint32_t class) {
-  Offset block = peek(heap, cache_of(class));
-  poke(heap, cache_of(class), load(heap, block));
-  if (class <= SLOT_CLASSES) return return_to_page(heap, block, class) ? MERGE_COST : 1;
-  merge_and_free(heap, block);
-  return MERGE_COST;
+// Tagged blocks that touch are joined, and go to the index as one.
+ALWAYS_INLINE int32_t return_tagged(Heap *heap, uint32_t class, int32_t budget) {
+  Offset start = peek(heap, cache_of(class));
+  uint32_t size = size_of(heap, start);
+  Offset next = load(heap, start);
+  int32_t cost = MERGE_COST;
+  for (; cost < budget && next != NONE; next = load(heap, next), cost += JOIN_COST) {
+    if (next != start + size && next + size_of(heap, next) != start) break;
+    start = min(start, next);
+    size += size_of(heap, next);
+  }
+  poke(heap, cache_of(class), next);
+  set_tag(heap, start, size | (tag_of(heap, start) & PREVIOUS_FREE));
+  merge_and_free(heap, start);
+  return cost;
 }
 
 // The largest blocks go first, since they free the most. Returns whether the caches are empty.
@@ -60,16 +82,16 @@ NEVER_INLINE bool sweep(Heap *heap, int32_t budget) {
   for (uint32_t swept = CLASSES; swept > 0; swept--) {
     while (UNLIKELY(peek(heap, cache_of(swept)) != NONE)) {
       if (budget <= 0) return false;
-      budget -= give_back(heap, swept);
+      budget -= swept > SLOT_CLASSES ? return_tagged(heap, swept, budget)
+                                     : return_slots(heap, swept, budget);
     }
   }
   clear(heap, CARVED, PAGE_TABLE - CARVED);
   return true;
 }
 
-static inline void empty_caches(Heap *heap) {
-  sweep(heap, (int32_t)most_blocks(heap) * MERGE_COST);
-}
+// Only a cache that damage has made a ring could use up this budget.
+static inline void empty_caches(Heap *heap) { sweep(heap, (int32_t)(heap->size / 2)); }
 
 // ---- The ceiling ----
 

@@ -50,9 +50,10 @@ ALWAYS_INLINE void set_live(Heap *heap, uint64_t block) {
   *map_word(heap, distance / GRANULE) |= 1U << distance / GRANULE % BITS_PER_WORD;
 }
 
+// The block is live.
 ALWAYS_INLINE void clear_live(Heap *heap, uint64_t block) {
   uint64_t granule = granule_of(heap, block);
-  *map_word(heap, granule) &= ~(1U << granule % BITS_PER_WORD);
+  *map_word(heap, granule) ^= 1U << granule % BITS_PER_WORD;
 }
 
 static inline void extend_map(Heap *heap, Offset block) {

@@ -36,6 +36,11 @@ ALWAYS_INLINE uint32_t size_of(const Heap *heap, Offset block) {
   return tag_of(heap, block) & ~(uint32_t)FLAGS;
 }
 
+// For a block that is known to lie inside the heap.
+ALWAYS_INLINE uint32_t known_size_of(const Heap *heap, uint64_t block) {
+  return peek(heap, block - TAG) & ~(uint32_t)FLAGS;
+}
+
 ALWAYS_INLINE bool is_free(const Heap *heap, Offset block) { return tag_of(heap, block) & FREE; }
 
 static inline Offset closing_size_before(Offset block) { return block - TAG - WORD; }

@@ -10,8 +10,9 @@ final class Hybrid extends HybridRefill {
   private final NeverInline sharedAllocate =
       new NeverInline((size, alignment) -> allocateAligned(size, (int) alignment));
   private final NeverInline sharedReallocate = new NeverInline(super::reallocate);
-  private final NeverInline releaseSlowly =
-      new NeverInline((block, unused) -> releaseSlowly((int) block));
+  private final NeverInline releaseToIndex =
+      new NeverInline((block, unused) -> releaseToIndex((int) block));
+  private final NeverInline sweepUnderFloor = new NeverInline((unused, alsoUnused) -> { sweepUnderFloor(); return NONE; });
 
   Hybrid(ByteBuffer bytes) {
     super(bytes);
@@ -47,6 +48,21 @@ final class Hybrid extends HybridRefill {
     return pop(sizeClass, sizeClass * GRANULE - tagFor(request));
   }
 
+  // A coarse cache holds blocks of several sizes, and only its first is looked at. Returns NONE
+  // unless that fits, in the request's own class or one of so many larger ones.
+  private int takeCoarse(long request, int largerClasses) {
+    if (request <= LARGEST_EXACT - TAG || request > LARGEST_COARSE - TAG) return NONE;
+    int size = blockSizeFor((int) request);
+    for (int above = 0; above <= largerClasses; above++) {
+      int sizeClass = coarseClass(size) + above;
+      if (sizeClass > CLASSES) break;
+      if (!canPop(sizeClass)) continue;
+      int found = sizeOf(load(cacheOf(sizeClass)));
+      if (found >= size) return pop(sizeClass, found - TAG);
+    }
+    return NONE;
+  }
+
   // Only here can a call take long: before it refuses, it empties every cache.
   private int takeFromIndex(int size, int alignment) {
     int room = findRoom(padded(size, alignment));
@@ -75,34 +91,27 @@ final class Hybrid extends HybridRefill {
     return block;
   }
 
-  // A coarse cache holds blocks of several sizes, and only its first is looked at.
-  private int takeLarge(int size) {
-    int own = coarseClass(size);
-    for (int tried = own; tried <= Math.min(own + LARGER_CLASSES_TRIED, CLASSES); tried++) {
-      if (!canPop(tried)) continue;
-      int found = sizeOf(load(cacheOf(tried)));
-      if (found >= size) return pop(tried, found - TAG);
-    }
-    return takeFromIndex(size, 1);
-  }
-
   @Override
   int take(int request, int alignment) {
     int size = blockSizeFor(request);
     if (alignment > GRANULE) return takeFromIndex(size, alignment);
-    if (size > LARGEST_EXACT) return takeLarge(size);
-    return isCached(request) ? takeCached(request) : takeSmall(request);
+    if (isCached(request)) return takeCached(request);
+    if (size <= LARGEST_EXACT) return takeSmall(request);
+    int block = takeCoarse(request, LARGER_CLASSES_TRIED);
+    return block != NONE ? block : takeFromIndex(size, 1);
   }
 
   @Override
   public long allocate(long request) {
-    return isCached(request) ? takeCached((int) request) : sharedAllocate.call(request, 1);
+    if (isCached(request)) return takeCached((int) request);
+    int block = takeCoarse(request, 0);
+    return block != NONE ? block : sharedAllocate.call(request, 1);
   }
 
   // ---- Freeing: into the block's cache, if it has one ----
 
-  private long releaseSlowly(int block) {
-    if (block != NONE) mergeAndFree(block);
+  private long releaseToIndex(int block) {
+    mergeAndFree(block);
     if (isUnderFloor()) sweepUnderFloor();
     return NONE;
   }
@@ -117,12 +126,12 @@ final class Hybrid extends HybridRefill {
       countReleased(size - TAG);
       sizeClass = classOfTagged(size);
       if (sizeClass == 0) {
-        releaseSlowly.call(block, 0);
+        releaseToIndex.call(block, 0);
         return;
       }
     }
     push(block, sizeClass);
-    if (isUnderFloor()) releaseSlowly.call(NONE, 0);
+    if (isUnderFloor()) sweepUnderFloor.call(0, 0);
   }
 
   @Override

@@ -4,8 +4,10 @@ import java.nio.ByteBuffer;
 
 /** When and how {@code hybrid} gives cached blocks back to be merged. C: hybrid_sweep.h. */
 abstract class HybridSweep extends HybridInspection {
-  private static final int STEP = 128;
-  private static final int MERGE_COST = 8;
+  private static final int STEP = 96;
+  private static final int JOIN_COST = 2;
+  private static final int PAGE_COST = 4;
+  private static final int MERGE_COST = 16;
   private static final int RISE_SHARE = 256;
   private static final int FALL_SHARE = 4;
   private static final int LEAST_FALL = 64 * 1024;
@@ -14,28 +16,46 @@ abstract class HybridSweep extends HybridInspection {
     super(bytes);
   }
 
-  // Makes the slot one of its page's spare ones. Returns whether that made the whole page free.
-  private boolean returnToPage(int slot, int sizeClass) {
-    int page = pageOf(slot);
+  // Neighbours are often freed one after another, so each of these two takes a run of them off the
+  // cache, and returns the cost.
+
+  // Slots of one page become spare ones. If that is all of them, the page is freed.
+  private int returnSlots(int sizeClass, int budget) {
+    int head = load(cacheOf(sizeClass));
+    int page = pageOf(head);
+    int last = head;
+    int run = 1;
+    for (; run < budget && isBelow(load(last) - page, PAGE); run++) last = load(last);
+    store(cacheOf(sizeClass), load(last));
+
     int spare = load(page + SPARE);
-    int count = (spare >>> 16) + 1;
-    store(slot, count == 1 ? NONE : page + (spare & (ONE_SPARE - 1)));
-    store(page + SPARE, count * ONE_SPARE + (slot - page));
-    if (count == 1) Lists.push(this, openPages(sizeClass), page + TRAILER);
-    if ((count + 1) * sizeClass * GRANULE <= TRAILER) return false;
+    int count = spare / ONE_SPARE + run;
+    store(last, spare == 0 ? NONE : page + spare % ONE_SPARE);
+    store(page + SPARE, count * ONE_SPARE + (head - page));
+    if (spare == 0) Lists.push(this, openPages(sizeClass), page + TRAILER);
+    if ((count + 1) * sizeClass * GRANULE <= TRAILER) return run + PAGE_COST;
+
     Lists.remove(this, openPages(sizeClass), page + TRAILER);
     setSlotClass(page, 0);
     mergeAndFree(page);
-    return true;
+    return run + MERGE_COST;
   }
 
-  // Takes one block out of a cache, and returns the cost of that.
-  private int giveBack(int sizeClass) {
-    int block = load(cacheOf(sizeClass));
-    store(cacheOf(sizeClass), load(block));
-    if (sizeClass <= SLOT_CLASSES) return returnToPage(block, sizeClass) ? MERGE_COST : 1;
-    mergeAndFree(block);
-    return MERGE_COST;
+  // Tagged blocks that touch are joined, and go to the index as one.
+  private int returnTagged(int sizeClass, int budget) {
+    int start = load(cacheOf(sizeClass));
+    int size = sizeOf(start);
+    int next = load(start);
+    int cost = MERGE_COST;
+    for (; cost < budget && next != NONE; next = load(next), cost += JOIN_COST) {
+      if (next != start + size && next + sizeOf(next) != start) break;
+      start = Math.min(start, next);
+      size += sizeOf(next);
+    }
+    store(cacheOf(sizeClass), next);
+    setTag(start, size | (tagOf(start) & PREVIOUS_FREE));
+    mergeAndFree(start);
+    return cost;
   }
 
   // The largest blocks go first, since they free the most. Returns whether the caches are empty.
@@ -43,7 +63,7 @@ abstract class HybridSweep extends HybridInspection {
     for (int swept = CLASSES; swept > 0; swept--) {
       while (load(cacheOf(swept)) != NONE) {
         if (budget <= 0) return false;
-        budget -= giveBack(swept);
+        budget -= swept > SLOT_CLASSES ? returnTagged(swept, budget) : returnSlots(swept, budget);
       }
     }
     clear(CARVED, PAGE_TABLE - CARVED);
@@ -52,7 +72,7 @@ abstract class HybridSweep extends HybridInspection {
 
   @Override
   public final void emptyCaches() {
-    sweep(mostBlocks() * MERGE_COST);
+    sweep(capacity / 2);
   }
 
   // ---- The ceiling ----

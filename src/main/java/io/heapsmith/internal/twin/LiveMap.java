@@ -47,9 +47,10 @@ abstract class LiveMap<I extends FreeIndex> extends Tags<I> {
     store(mapWord(granule), load(mapWord(granule)) | (1 << granule));
   }
 
+  /** The block is live. */
   final void clearLive(int block) {
     int granule = granuleOf(block);
-    store(mapWord(granule), load(mapWord(granule)) & ~(1 << granule));
+    store(mapWord(granule), load(mapWord(granule)) ^ (1 << granule));
   }
 
   final void extendMap(int block) {
