@@ -35,12 +35,21 @@ static inline uint32_t gap_to_page(const Heap *heap, Offset room) {
   return ((Offset)heap->first - room) % PAGE;
 }
 
-// The hole that a page left is just a page long, so try that size before one that allows for a gap.
-static inline Offset find_room_for_page(Heap *heap) {
+// The hole that a page left is just a page long, so a search that allows for a gap would miss it.
+static inline Offset find_page_hole(const Heap *heap) {
   Offset room = find_good_fit(heap, PAGE);
   bool fits =
       is_under_ceiling(heap, room, PAGE) && gap_to_page(heap, room) + PAGE <= size_of(heap, room);
-  return fits ? room : find_room(heap, padded(PAGE, PAGE));
+  return fits ? room : NONE;
+}
+
+// find_room() may sweep, and so leave such a hole.
+static inline Offset find_room_for_page(Heap *heap) {
+  Offset hole = find_page_hole(heap);
+  if (hole != NONE) return hole;
+  Offset room = find_room(heap, padded(PAGE, PAGE));
+  hole = find_page_hole(heap);
+  return hole != NONE ? hole : room;
 }
 
 static inline void refill_from_new_page(Heap *heap, uint32_t class) {

@@ -35,11 +35,20 @@ abstract class HybridRefill extends HybridSweep {
     return (first - room) & (PAGE - 1);
   }
 
-  // The hole that a page left is just a page long, so try that before a size that allows for a gap.
-  private int findRoomForPage() {
+  // The hole that a page left is just a page long, so a search that allows for a gap would miss it.
+  private int findPageHole() {
     int room = index.findGoodFit(PAGE);
     boolean fits = isUnderCeiling(room, PAGE) && gapToPage(room) + PAGE <= sizeOf(room);
-    return fits ? room : findRoom(padded(PAGE, PAGE));
+    return fits ? room : NONE;
+  }
+
+  // findRoom() may sweep, and so leave such a hole.
+  private int findRoomForPage() {
+    int hole = findPageHole();
+    if (hole != NONE) return hole;
+    int room = findRoom(padded(PAGE, PAGE));
+    hole = findPageHole();
+    return hole != NONE ? hole : room;
   }
 
   private void refillFromNewPage(int sizeClass) {
