@@ -20,9 +20,8 @@
 #endif
 
 enum {
-  // The work of one step, in which a slot costs 1 and the rest roughly as they take time. With
-  // less,
-  // a heap of the smallest slots would grow much faster than it is swept.
+  // The work of one step, in which a slot costs 1 and the rest roughly as they take time.
+  // With less, a heap of the smallest slots would grow much faster than it is swept.
   STEP = 96,
   JOIN_COST = 2,
   PAGE_COST = 4,

@@ -12,7 +12,8 @@ final class Hybrid extends HybridRefill {
   private final NeverInline sharedReallocate = new NeverInline(super::reallocate);
   private final NeverInline releaseToIndex =
       new NeverInline((block, unused) -> releaseToIndex((int) block));
-  private final NeverInline sweepUnderFloor = new NeverInline((unused, alsoUnused) -> { sweepUnderFloor(); return NONE; });
+  private final NeverInline sweepUnderFloor =
+      new NeverInline((unused, alsoUnused) -> sweepUnderFloor());
 
   Hybrid(ByteBuffer bytes) {
     super(bytes);
@@ -112,8 +113,7 @@ final class Hybrid extends HybridRefill {
 
   private long releaseToIndex(int block) {
     mergeAndFree(block);
-    if (isUnderFloor()) sweepUnderFloor();
-    return NONE;
+    return isUnderFloor() ? sweepUnderFloor() : NONE;
   }
 
   private void releaseLive(int block) {
@@ -181,7 +181,7 @@ final class Hybrid extends HybridRefill {
     if (!isCached(request)) return NONE;
     clearLive(block);
     int moved = takeCached((int) request);
-    copyGranules(moved, block, size);
+    copy(moved, block, size);
     countReleased(size);
     push(block, sizeClass);
     return moved;

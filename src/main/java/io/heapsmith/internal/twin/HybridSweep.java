@@ -113,8 +113,10 @@ abstract class HybridSweep extends HybridInspection {
     return bytesInUse() < load(FLOOR);
   }
 
-  final void sweepUnderFloor() {
+  /** Returns NONE, since {@link NeverInline} wants a result. */
+  final long sweepUnderFloor() {
     int used = bytesInUse();
     if (sweep(STEP)) store(FLOOR, used - used / FALL_SHARE);
+    return NONE;
   }
 }

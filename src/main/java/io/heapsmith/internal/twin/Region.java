@@ -62,11 +62,6 @@ abstract class Region {
     bytes.put(to, bytes, from, length);
   }
 
-  final void copyGranules(int to, int from, int length) {
-    for (int done = 0; done < length; done += Long.BYTES)
-      bytes.putLong(to + done, bytes.getLong(from + done));
-  }
-
   final void countTaken(int usable) {
     underPeak -= usable;
     if (underPeak < 0) {
