@@ -11,6 +11,7 @@ import io.heapsmith.internal.lab.trace.BadInputException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 
 /**
  * Writes the plug-in functions in terms of an allocator's own. It declares those by their linker
@@ -53,7 +54,7 @@ final class Glue {
         List.of("stdbool.h", "stdint.h", "stdlib.h", "string.h", "sys/mman.h", "unistd.h"))
       text.append("#include <" + header + ">\n");
     text.append('\n');
-    if (found.usesMemlib()) text.append(Resources.text("memlib.inc")).append('\n');
+    if (found.usesMemlib()) supplyMemlib();
     found.names().keySet().forEach(this::declare);
     text.append("\nconst size_t heapsmith_glue_alignment = " + found.alignment() + ";\n");
     found
@@ -85,6 +86,18 @@ final class Glue {
         "void *allocator",
         has(Role.DESTROY) ? call(Role.DESTROY) + ";" : "");
     return text.toString();
+  }
+
+  // A handout's memlib.h has no extern "C", so C++ asks for its functions by other names.
+  private void supplyMemlib() throws IOException {
+    text.append(Resources.text("memlib.inc")).append('\n');
+    String header = Resources.text("memlib.h");
+    for (Map.Entry<String, String> needed : found.neededAsCxx().entrySet()) {
+      String name = needed.getKey();
+      if (name.matches("(mem|mm)_\\w+") && header.contains(name + "("))
+        text.append("extern __typeof__(" + name + ") " + needed.getValue())
+            .append(" __attribute__((alias(\"" + name + "\")));\n");
+    }
   }
 
   private boolean has(Role role) {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
@@ -74,13 +75,13 @@ record Recognition(Convention convention, Map<Role, String> names, List<Unit> un
     List<String> wanted = new ArrayList<>(request.functions().values());
     Stream.of(Role.values()).forEach(role -> wanted.addAll(convention.namesFor(role)));
     spare.stream().filter(Unit::wasNamed).forEach(chosen::add);
-    chosen.forEach(unit -> wanted.addAll(unit.symbols().needed()));
+    chosen.forEach(unit -> wanted.addAll(unit.symbols().needed().keySet()));
     for (int i = 0; i < wanted.size(); i++) {
       String name = wanted.get(i);
       if (exporter(chosen, name).isPresent()) continue;
       Optional<Unit> helper = exporter(spare, name);
       helper.ifPresent(chosen::add);
-      helper.ifPresent(unit -> wanted.addAll(unit.symbols().needed()));
+      helper.ifPresent(unit -> wanted.addAll(unit.symbols().needed().keySet()));
     }
     return chosen;
   }
@@ -182,7 +183,22 @@ record Recognition(Convention convention, Map<Role, String> names, List<Unit> un
   /** Whether it is for the handout that has mem_map in place of mem_sbrk. */
   boolean mapsPages() {
     return convention == Convention.MALLOC_LAB
-        && units.stream().anyMatch(unit -> unit.symbols().needed().contains("mem_map"));
+        && units.stream().anyMatch(unit -> unit.symbols().needed().containsKey("mem_map"));
+  }
+
+  /** What C++ needs from elsewhere and has not declared extern "C": the linker's name for each. */
+  Map<String, String> neededAsCxx() {
+    Map<String, String> needed = new TreeMap<>();
+    units.forEach(
+        unit ->
+            unit.symbols()
+                .needed()
+                .forEach(
+                    (name, symbol) -> {
+                      if (!name.equals(symbol) && exporter(units, name).isEmpty())
+                        needed.put(name, symbol);
+                    }));
+    return needed;
   }
 
   /** Where its handout's heap always began, if the solution counts on that. */

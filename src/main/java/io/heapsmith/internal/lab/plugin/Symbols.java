@@ -17,9 +17,10 @@ import java.util.regex.Pattern;
  * pool::take}.
  *
  * @param exported the linker's name for each, which differs in C++
+ * @param needed likewise
  */
-record Symbols(Map<String, String> exported, Set<String> local, Set<String> needed) {
-  static final Symbols NONE = new Symbols(Map.of(), Set.of(), Set.of());
+record Symbols(Map<String, String> exported, Set<String> local, Map<String, String> needed) {
+  static final Symbols NONE = new Symbols(Map.of(), Set.of(), Map.of());
 
   private static final Pattern LINE = Pattern.compile("([^ @]+)\\S* (\\w)( .*)?");
   private static final Pattern MANGLED = Pattern.compile("_Z(N?)(\\d.+)");
@@ -29,7 +30,7 @@ record Symbols(Map<String, String> exported, Set<String> local, Set<String> need
   static Optional<Symbols> of(Path file, boolean isLibrary) throws IOException {
     Tool nm = Tool.run(List.of("nm", isLibrary ? "-PD" : "-P", file.toAbsolutePath().toString()));
     if (!nm.succeeded()) return Optional.empty();
-    Symbols symbols = new Symbols(new TreeMap<>(), new HashSet<>(), new HashSet<>());
+    Symbols symbols = new Symbols(new TreeMap<>(), new HashSet<>(), new TreeMap<>());
     nm.output().lines().map(LINE::matcher).filter(Matcher::matches).forEach(symbols::add);
     return Optional.of(symbols);
   }
@@ -37,7 +38,7 @@ record Symbols(Map<String, String> exported, Set<String> local, Set<String> need
   private void add(Matcher line) {
     String symbol = line.group(1);
     char type = line.group(2).charAt(0);
-    if (type == 'U') needed.add(inSource(symbol));
+    if (type == 'U') needed.put(inSource(symbol), symbol);
     else if (type == 't') local.add(symbol);
     else if (Character.isUpperCase(type) || type == 'i') exported.put(inSource(symbol), symbol);
   }

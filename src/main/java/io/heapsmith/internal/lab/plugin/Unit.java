@@ -87,7 +87,7 @@ record Unit(
   }
 
   boolean needsMemlib() {
-    return WAYS_TO_GROW.stream().anyMatch(symbols.needed()::contains);
+    return WAYS_TO_GROW.stream().anyMatch(symbols.needed()::containsKey);
   }
 
   /** Whether it is a test program, or a part of the malloc lab that the glue replaces. */

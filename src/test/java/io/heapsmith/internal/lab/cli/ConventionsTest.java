@@ -188,6 +188,21 @@ class ConventionsTest {
   }
 
   @Test
+  void takesCxxBesideAHandoutsHeader() throws IOException {
+    write("memlib.h", "void *mem_sbrk(int increment);\n");
+    Path mm =
+        write(
+            "mm.cpp",
+            """
+            #include "memlib.h"
+            int mm_init() { return 0; }
+            void *mm_malloc(unsigned long size) { return mem_sbrk(size / 8 * 8 + 8); }
+            void mm_free(void *block) {}
+            """);
+    passes(replay(mm), "older handout");
+  }
+
+  @Test
   void readsCommentsInAnyLanguage() throws IOException {
     String older = Files.readString(source("older.c"));
     // In UTF-8 the first character has the byte 0x85.
