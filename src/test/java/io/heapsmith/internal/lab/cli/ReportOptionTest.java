@@ -40,7 +40,7 @@ class ReportOptionTest {
     Run.of(COMPARE, report, "absent.rep").isRefusedFor("absent.rep");
     assertThat(report).hasContent("older");
     assertThat(Run.of(COMPARE, report, "checkerboard").out()).contains("Fastest: tlsf");
-    assertThat(report).content(UTF_8).contains("For checkerboard, choose tlsf");
+    assertThat(report).content(UTF_8).contains("of fixed size, choose tlsf");
     assertThat(folder.toFile().list()).containsExactly("report.html");
   }
 
