@@ -57,7 +57,7 @@ enum {
 
 ALWAYS_INLINE uint64_t cache_of(uint64_t class) { return CACHES + class * WORD; }
 static inline Offset open_pages(uint32_t class) { return OPEN_PAGES + (class - 1) * WORD; }
-static inline uint32_t slots_per_page(uint32_t class) { return TRAILER / GRANULE / class; }
+static inline uint32_t slots_per_page(uint32_t class) { return TRAILER / GRANULE / max(class, 1); }
 
 ALWAYS_INLINE uint64_t tag_for(uint64_t request) { return request > LARGEST_SLOT ? TAG : 0; }
 
