@@ -14,12 +14,13 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <netty.version>4.2.21.Final</netty.version>
+    <!-- Netty publishes its tests for only some versions. -->
+    <netty.tests.version>4.2.17.Final</netty.tests.version>
+    <jna.version>5.19.1</jna.version>
     <arrow.version>19.0.0</arrow.version>
-    <benchmarks.release>17</benchmarks.release>
-    <benchmarks.exclude>**/ArenaSlots.java</benchmarks.exclude>
     <skipTests>false</skipTests>
-    <!-- Arrow needs java.nio opened. -->
-    <argLine>--enable-native-access=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED</argLine>
+    <!-- Arrow needs java.nio opened. Netty's tests jar would have all tests run at once. -->
+    <argLine>--enable-native-access=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED -Djunit.jupiter.execution.parallel.enabled=false</argLine>
     <!-- What CMake builds; the quick profile leaves out the C tests. -->
     <native.target>all</native.target>
     <native.skipTests>${skipTests}</native.skipTests>
@@ -32,7 +33,7 @@
     <dependency>
       <groupId>net.java.dev.jna</groupId>
       <artifactId>jna</artifactId>
-      <version>5.19.1</version>
+      <version>${jna.version}</version>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -76,8 +77,41 @@
       <scope>provided</scope>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>1.18.0</version>
+      <scope>provided</scope>
+      <optional>true</optional>
+    </dependency>
 
     <!-- Tests -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-buffer</artifactId>
+      <version>${netty.tests.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.arrow</groupId>
+      <artifactId>arrow-memory-core</artifactId>
+      <version>${arrow.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.guardsquare</groupId>
+      <artifactId>proguard-base</artifactId>
+      <version>7.7.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>3.7</version>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-transport</artifactId>
@@ -188,15 +222,34 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.14.1</version>
+        <executions>
+          <execution>
+            <!-- Segments is compiled against signatures, so that any JDK can build it. -->
+            <id>default-compile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/java</root>
+                <root>${project.basedir}/src/main/stubs</root>
+              </compileSourceRoots>
+              <excludes><exclude>java/**</exclude></excludes>
+              <implicit>none</implicit>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
+        <configuration><forkCount>2</forkCount></configuration>
       </plugin>
       <plugin>
         <!-- Tests named *IT run the packaged jars and the launcher. -->
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.4</version>
+        <configuration>
+          <forkCount>2</forkCount>
+          <useModulePath>false</useModulePath>
+        </configuration>
         <executions>
           <execution>
             <goals><goal>integration-test</goal><goal>verify</goal></goals>
@@ -206,17 +259,119 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.4.2</version>
+        <executions>
+          <execution>
+            <!-- The library, and those classes of the tools that io.heapsmith.testing needs. -->
+            <id>default-jar</id>
+            <configuration>
+              <archive>
+                <manifest>
+                  <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+                </manifest>
+              </archive>
+              <includes>
+                <include>META-INF/**</include>
+                <include>io/heapsmith/*.class</include>
+                <include>io/heapsmith/*/*.class</include>
+                <include>io/heapsmith/internal/*/*.class</include>
+                <include>io/heapsmith/internal/lab/fuzz/*.class</include>
+                <include>io/heapsmith/internal/lab/measure/BlockPattern.class</include>
+                <include>io/heapsmith/internal/lab/trace/*.class</include>
+                <include>io/heapsmith/native/*/libheapsmith.so</include>
+              </includes>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- What the command line's jar adds to that. -->
+            <id>tools-jar</id>
+            <goals><goal>jar</goal></goals>
+            <configuration>
+              <classifier>tools</classifier>
+              <archive><addMavenDescriptor>false</addMavenDescriptor></archive>
+              <includes>
+                <include>io/heapsmith/internal/lab/**</include>
+                <include>io/heapsmith/native/**</include>
+                <include>io/heapsmith/traces/**</include>
+              </includes>
+              <excludes>
+                <exclude>io/heapsmith/internal/lab/fuzz/*.class</exclude>
+                <exclude>io/heapsmith/internal/lab/measure/BlockPattern.class</exclude>
+                <exclude>io/heapsmith/internal/lab/trace/*.class</exclude>
+                <exclude>io/heapsmith/native/*/libheapsmith.so</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <!-- Added to the jar, not compiled with it: the tools' libraries stay out of the module. -->
+        <groupId>org.moditect</groupId>
+        <artifactId>moditect-maven-plugin</artifactId>
+        <version>1.3.0.Final</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals><goal>add-module-info</goal></goals>
+            <configuration>
+              <overwriteExistingFiles>true</overwriteExistingFiles>
+              <failOnWarning>false</failOnWarning>
+              <module><moduleInfoFile>src/main/module/module-info.java</moduleInfoFile></module>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <!-- Fails the build if anything in the released API has gone or changed. -->
+        <groupId>jakarta.tck</groupId>
+        <artifactId>sigtest-maven-plugin</artifactId>
+        <version>2.6</version>
         <configuration>
-          <archive>
-            <manifest>
-              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
-            </manifest>
-            <manifestEntries>
-              <Automatic-Module-Name>io.heapsmith</Automatic-Module-Name>
-              <Multi-Release>true</Multi-Release>
-            </manifestEntries>
-          </archive>
+          <ignoreAllJDKClasses>true</ignoreAllJDKClasses>
+          <sigfile>src/test/api/released.sig</sigfile>
+          <packages>io.heapsmith,io.heapsmith.arrow,io.heapsmith.netty,io.heapsmith.testing</packages>
         </configuration>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals><goal>check</goal></goals>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <!-- Other versions of Netty and JNA, for the tests of the packaged jar. -->
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.8.1</version>
+        <executions>
+          <execution>
+            <id>copy-other-versions</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>copy</goal></goals>
+            <configuration>
+              <skip>${skipTests}</skip>
+              <outputDirectory>${project.build.directory}/others</outputDirectory>
+              <artifactItems>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-common</artifactId><version>4.1.52.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-buffer</artifactId><version>4.1.52.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-transport</artifactId><version>4.1.52.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-resolver</artifactId><version>4.1.52.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-common</artifactId><version>4.1.138.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-buffer</artifactId><version>4.1.138.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-transport</artifactId><version>4.1.138.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-resolver</artifactId><version>4.1.138.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-common</artifactId><version>4.2.0.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-buffer</artifactId><version>4.2.0.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-transport</artifactId><version>4.2.0.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-resolver</artifactId><version>4.2.0.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-common</artifactId><version>4.2.9.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-buffer</artifactId><version>4.2.9.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-transport</artifactId><version>4.2.9.Final</version></artifactItem>
+                <artifactItem><groupId>io.netty</groupId><artifactId>netty-resolver</artifactId><version>4.2.9.Final</version></artifactItem>
+                <artifactItem><groupId>net.java.dev.jna</groupId><artifactId>jna</artifactId><version>5.8.0</version></artifactItem>
+                <artifactItem><groupId>net.java.dev.jna</groupId><artifactId>jna-jpms</artifactId><version>${jna.version}</version></artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-source-plugin</artifactId>
@@ -230,8 +385,8 @@
         <artifactId>maven-javadoc-plugin</artifactId>
         <version>3.11.2</version>
         <configuration>
-          <sourcepath>src/main/java</sourcepath>
-          <excludePackageNames>io.heapsmith.internal.*</excludePackageNames>
+          <sourcepath>src/main/java:src/main/stubs</sourcepath>
+          <excludePackageNames>io.heapsmith.internal.*:java.*</excludePackageNames>
           <doclint>all,-missing</doclint>
           <quiet>true</quiet>
           <legacyMode>true</legacyMode>
@@ -250,6 +405,7 @@
             <configuration>
               <createDependencyReducedPom>false</createDependencyReducedPom>
               <outputFile>${project.build.directory}/heapsmith-cli.jar</outputFile>
+              <extraJars><jar>${project.build.directory}/${project.build.finalName}-tools.jar</jar></extraJars>
               <filters>
                 <filter>
                   <artifact>*:*</artifact>
@@ -265,7 +421,6 @@
                   <manifestEntries>
                     <Implementation-Version>${project.version}</Implementation-Version>
                     <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
-                    <Multi-Release>true</Multi-Release>
                   </manifestEntries>
                 </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
@@ -275,6 +430,20 @@
                   <resource>META-INF/NOTICE</resource>
                 </transformer>
               </transformers>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- The library under another name, as an application might shade it. -->
+            <id>relocate-for-tests</id>
+            <phase>pre-integration-test</phase>
+            <goals><goal>shade</goal></goals>
+            <configuration>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
+              <outputFile>${project.build.directory}/others/relocated.jar</outputFile>
+              <artifactSet><includes><include>io.heapsmith:*</include></includes></artifactSet>
+              <relocations>
+                <relocation><pattern>io.heapsmith</pattern><shadedPattern>app.shaded</shadedPattern></relocation>
+              </relocations>
             </configuration>
           </execution>
         </executions>
@@ -297,33 +466,6 @@
   </build>
 
   <profiles>
-    <profile>
-      <!-- The java.lang.foreign adapter, which only a JDK 22 or later can compile. -->
-      <id>java22</id>
-      <activation><jdk>[22,)</jdk></activation>
-      <properties>
-        <benchmarks.release>22</benchmarks.release>
-        <benchmarks.exclude>none</benchmarks.exclude>
-      </properties>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-compiler-plugin</artifactId>
-            <executions>
-              <execution>
-                <id>compile-java22</id>
-                <goals><goal>compile</goal></goals>
-                <configuration>
-                  <release>22</release>
-                  <compileSourceRoots><root>${project.basedir}/src/main/java22</root></compileSourceRoots>
-                  <multiReleaseOutput>true</multiReleaseOutput>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
     <profile>
       <!-- Also cross-compiles for aarch64, tests that under qemu-user, and puts it in the jar. -->
       <id>aarch64</id>
@@ -385,6 +527,18 @@
       </properties>
       <dependencies>
         <dependency>
+          <groupId>io.netty</groupId>
+          <artifactId>netty-codec-http</artifactId>
+          <version>${netty.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.apache.arrow</groupId>
+          <artifactId>arrow-memory-netty</artifactId>
+          <version>${arrow.version}</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
           <groupId>org.openjdk.jmh</groupId>
           <artifactId>jmh-generator-annprocess</artifactId>
           <version>1.37</version>
@@ -427,9 +581,7 @@
                 <goals><goal>testCompile</goal></goals>
                 <configuration>
                   <skip>false</skip>
-                  <release>${benchmarks.release}</release>
                   <compileSourceRoots><root>${project.basedir}/benchmarks/src/main/java</root></compileSourceRoots>
-                  <testExcludes><exclude>${benchmarks.exclude}</exclude></testExcludes>
                   <outputDirectory>${project.build.directory}/benchmarks/classes</outputDirectory>
                   <generatedTestSourcesDirectory>${project.build.directory}/benchmarks/generated</generatedTestSourcesDirectory>
                   <proc>full</proc>
@@ -439,7 +591,6 @@
           </plugin>
           <plugin>
             <artifactId>maven-dependency-plugin</artifactId>
-            <version>3.8.1</version>
             <executions>
               <execution>
                 <phase>process-test-classes</phase>

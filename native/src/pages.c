@@ -1,10 +1,21 @@
 // Every system call of the library.
 
 #define _DEFAULT_SOURCE
+#include <errno.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "heapsmith.h"
+
+// For the Java binding alone, so not in heapsmith.h.
+HEAPSMITH_API bool heapsmith_internal_release(void *pages, size_t size);
+HEAPSMITH_API bool heapsmith_internal_is_unlocked(void *pages, size_t size);
+HEAPSMITH_API bool heapsmith_internal_fence_all_threads(void);
+
+// From <linux/membarrier.h>, which old systems lack.
+enum { FENCE_ALL_THREADS = 1 << 3, ALLOW_FENCING_ALL_THREADS = 1 << 4 };
 
 size_t heapsmith_page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
@@ -13,17 +24,44 @@ void *heapsmith_pages_map(size_t size) {
       mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (pages == MAP_FAILED) return NULL;
   // With huge pages, touching one byte would cost 2 MiB.
-  madvise(pages, size, MADV_NOHUGEPAGE);
-  return pages;
+  // A kernel that has none answers EINVAL, and a sandbox may forbid the call; both are harmless.
+  if (madvise(pages, size, MADV_NOHUGEPAGE) == 0 || (errno != ENOMEM && errno != EAGAIN)) {
+    return pages;
+  }
+  heapsmith_pages_unmap(pages, size);
+  return NULL;
 }
 
-void heapsmith_pages_unmap(void *pages, size_t size) { munmap(pages, size); }
+// Unmapping fails if it would split a mapping past the system's count. The pages can still go.
+void heapsmith_pages_unmap(void *pages, size_t size) {
+  if (munmap(pages, size) != 0) heapsmith_internal_release(pages, size);
+}
+
+// False if the pages may keep their bytes, as locked ones do.
+bool heapsmith_internal_release(void *pages, size_t size) {
+  return madvise(pages, size, MADV_DONTNEED) == 0;
+}
+
+// On anonymous memory this does nothing but fail for locked pages.
+bool heapsmith_internal_is_unlocked(void *pages, size_t size) {
+  return msync(pages, size, MS_ASYNC | MS_INVALIDATE) == 0;
+}
+
+// Makes every running thread of the process pass a memory barrier.
+bool heapsmith_internal_fence_all_threads(void) {
+  if (syscall(SYS_membarrier, FENCE_ALL_THREADS, 0, 0) == 0) return true;
+  return syscall(SYS_membarrier, ALLOW_FENCING_ALL_THREADS, 0, 0) == 0 &&
+         syscall(SYS_membarrier, FENCE_ALL_THREADS, 0, 0) == 0;
+}
 
 void heapsmith_pages_release(void *start, size_t size) {
   size_t page = heapsmith_page_size();
   size_t lead = -(uintptr_t)start % page;
   if (size < lead + page) return;
-  madvise((uint8_t *)start + lead, (size - lead) / page * page, MADV_DONTNEED);
+  uint8_t *pages = (uint8_t *)start + lead;
+  size_t whole = (size - lead) / page * page;
+  // Locked pages stay, but must read as zeros all the same.
+  if (!heapsmith_internal_release(pages, whole)) memset(pages, 0, whole);
 }
 
 size_t heapsmith_pages_resident(void *pages, size_t size) {
@@ -33,7 +71,10 @@ size_t heapsmith_pages_resident(void *pages, size_t size) {
   size_t resident = 0;
   for (size_t done = 0; done < count; done += sizeof in_memory) {
     size_t step = count - done < sizeof in_memory ? count - done : sizeof in_memory;
-    if (mincore((uint8_t *)pages + done * page, step * page, in_memory) != 0) break;
+    // What cannot be asked about counts as resident.
+    if (mincore((uint8_t *)pages + done * page, step * page, in_memory) != 0) {
+      memset(in_memory, errno != ENOMEM, step);
+    }
     for (size_t i = 0; i < step; i++) resident += in_memory[i] & 1U;
   }
   return resident * page;

@@ -2,10 +2,18 @@ package io.heapsmith;
 
 import static java.util.Objects.requireNonNull;
 
+import io.heapsmith.internal.binding.BufferSpace;
+import io.heapsmith.internal.binding.Engines;
+import io.heapsmith.internal.pool.Failures;
+import io.heapsmith.internal.pool.Pool;
+import io.heapsmith.internal.pool.Settings;
+import io.heapsmith.internal.pool.Watching;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,29 +30,20 @@ import org.jspecify.annotations.Nullable;
  * JVM. After {@link #close()}, allocating throws {@link IllegalStateException}.
  */
 public final class Allocator implements AutoCloseable {
-  /** The largest block: 2 GiB - 64 KiB. */
-  public static final long MAX_BLOCK_SIZE = (1L << 31) - (1 << 16);
+  /**
+   * The largest block that works everywhere: 2 GiB - 64 KiB. With the native library a block may be
+   * as large as the limit; see {@link #maxBlockSize()}.
+   */
+  public static final long MAX_BLOCK_SIZE = BufferSpace.LARGEST;
 
   private static final long SMALLEST_LIMIT = 64 << 10;
 
-  private final Regions regions;
-  private final Caches caches;
-  private final @Nullable Guards guards;
-  private final @Nullable Origins origins;
-  private final @Nullable Recording recording;
-  private final AtomicLong failures = new AtomicLong();
-  private final AtomicBoolean closed = new AtomicBoolean();
+  private final Pool pool;
+  private final Handles handles;
 
-  // Sizes below this need nothing but a cache. It is 0 when something must see every block.
-  private final int quickBelow;
-
-  private Allocator(Builder settings) {
-    regions = new Regions(settings.algorithm, Engines.choose(settings.backend), settings.limit);
-    guards = settings.debug ? new Guards(regions) : null;
-    origins = settings.trackLeaks || settings.debug ? new Origins() : null;
-    recording = settings.traceFile != null ? new Recording(settings.traceFile) : null;
-    caches = new Caches(this, regions, guards);
-    quickBelow = origins == null && recording == null ? caches.largestCached() + 1 : 0;
+  private Allocator(Pool pool) {
+    this.pool = pool;
+    this.handles = new Handles(pool);
   }
 
   /** {@return a builder, set to {@code hybrid} on the default backend, with no limit} */
@@ -53,161 +52,124 @@ public final class Allocator implements AutoCloseable {
   }
 
   /**
-   * Returns a block of {@code size} bytes, with arbitrary contents. It is 16-byte aligned, except
-   * with {@link Algorithm#COMPACT}.
+   * Returns a block of {@code size} bytes, 16-byte aligned and with arbitrary contents.
    *
-   * @throws AllocationFailedException if the limit or the system leaves no room, or the size is
-   *     over {@link #MAX_BLOCK_SIZE}
+   * @throws AllocationFailedException if a limit or the system leaves no room
    * @throws IllegalArgumentException if the size is negative
    */
   public Block allocate(long size) {
-    Block block = tryAllocate(size);
-    if (block == null) throw noRoomFor(size);
-    return block;
+    return new Block(pool, pool.allocateOrThrow(size, 1), size);
   }
 
   /**
    * Like {@link #allocate(long)}, at a multiple of {@code alignment}: a power of two up to 4096.
    */
   public Block allocate(long size, int alignment) {
-    Alignments.check(alignment);
-    Block block = opened(place(size, alignment));
-    if (block == null) throw noRoomFor(size);
-    return block;
+    return new Block(pool, handles.allocate(size, alignment), size);
   }
 
   /** Like {@link #allocate(long)}, with every byte zero. */
   public Block allocateZeroed(long size) {
-    Block block = allocate(size);
-    if (guards != null || !block.hasNewPages()) block.fill((byte) 0);
-    return block;
+    return new Block(pool, handles.allocateZeroed(size), size);
   }
 
   /** Like {@link #allocate(long)}, but returns null if there is no room. */
   public @Nullable Block tryAllocate(long size) {
-    if (size >= 0 && size < quickBelow) {
-      Block block = caches.lockOne().takeCachedAndUnlock((int) size);
-      if (block != null) return block;
-    }
-    return opened(place(size, 1));
+    long handle = pool.allocate(size, 1);
+    return handle == 0 ? null : new Block(pool, handle, size);
+  }
+
+  /** {@return the way to blocks that have no Java object, under the same limit and statistics} */
+  public Handles handles() {
+    return handles;
+  }
+
+  /**
+   * Returns an allocator whose memory counts against its own limit, and against that of this one
+   * and each ancestor. It has this one's other settings, and closes when this one does.
+   *
+   * @param name for refusals, leak reports and metrics
+   * @param limit at least 64 KiB
+   */
+  public Allocator child(String name, long limit) {
+    return new Allocator(pool.child(requireNonNull(name, "name"), checkLimit(limit)));
+  }
+
+  /** {@return the name that it was given; empty if none} */
+  public String name() {
+    return pool.name;
+  }
+
+  /**
+   * {@return the largest request that it could ever meet, given its limit and its ancestors'} A
+   * larger one is refused at once, and no listener hears of it.
+   */
+  public long maxBlockSize() {
+    return pool.largest;
+  }
+
+  /**
+   * Sets what to do before a request is refused; null for nothing. The listener is given the size,
+   * on the requesting thread and with no lock held. It returns true if it has freed memory, and the
+   * request is then tried again, as often as that takes. Listeners are asked in turn, from the
+   * requesting allocator's up to that of the one which is full.
+   */
+  public void onPressure(@Nullable LongPredicate listener) {
+    pool.onPressure(listener);
   }
 
   /** {@return the current figures, in a time that does not grow with the number of blocks} */
   public AllocatorStats stats() {
-    Caches.Usage usage = caches.usage();
-    return new AllocatorStats(
-        usage.requested(),
-        usage.blocks(),
-        usage.cached(),
-        regions.mappings.held(),
-        regions.mappings.peakHeld(),
-        regions.limit,
-        failures.get(),
-        regions.mappings.made(),
-        regions.algorithm,
-        regions.backend);
-  }
-
-  /** Empties the caches, and gives every free page back to the system now. */
-  public void trim() {
-    caches.drain();
-    regions.trim();
+    return pool.stats();
   }
 
   /**
-   * Gives all memory back to the system now, that of live blocks too. Harmless to repeat.
+   * {@return the bytes that are held, but lie free between live blocks} When they are a large share
+   * of {@link AllocatorStats#held()}, relocating blocks is worth its time.
+   */
+  public long stranded() {
+    return pool.usage().stranded();
+  }
+
+  /** Empties the caches, its children's too, and gives every free page back to the system now. */
+  public void trim() {
+    pool.trim();
+  }
+
+  /**
+   * Closes its children, ends every block and handle, and gives all memory back now: a child's to
+   * its parent, and otherwise to the system. Harmless to repeat.
    *
    * @throws LeakException afterwards, if any block was still open
    * @throws HeapDamagedException afterwards, if debug mode finds a write after free
    * @throws UncheckedIOException afterwards, if the trace could not be written
    */
   @Override
-  @SuppressWarnings("try") // the steps are only closed
   public void close() {
-    if (closed.getAndSet(true)) return;
-    Caches.Usage leaked = caches.close();
-    // Each of these is done whichever fail, and later failures are suppressed by the first.
-    try (Step leaks = () -> reportLeak(leaked);
-        Step trace =
-            () -> {
-              if (recording != null) recording.close();
-            };
-        Step memory = regions::close) {
-      if (guards != null) guards.drain();
-    }
+    pool.close();
   }
 
-  private interface Step extends AutoCloseable {
+  private static long checkLimit(long bytes) {
+    if (bytes >= SMALLEST_LIMIT) return bytes;
+    throw new IllegalArgumentException(
+        "a limit of " + bytes + " bytes is too small; the least is " + SMALLEST_LIMIT);
+  }
+
+  private static final class PublicFailures implements Failures {
     @Override
-    void close();
-  }
-
-  private void reportLeak(Caches.Usage open) {
-    if (open.blocks() > 0)
-      throw new LeakException(
-          open.blocks(), open.requested(), origins != null ? origins.describe() : Origins.ADVICE);
-  }
-
-  private @Nullable Block place(long size, int alignment) {
-    if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
-    if (closed.get()) throw new IllegalStateException("the allocator is closed");
-    Block block = null;
-    if (size <= Math.min(MAX_BLOCK_SIZE, regions.limit)) {
-      block = caches.lockOne().takeAndUnlock((int) size, alignment);
-      if (block == null) {
-        caches.drain();
-        block = caches.lockOne().takeAndUnlock((int) size, alignment);
-      }
+    public RuntimeException refusal(Refusal refusal) {
+      return new AllocationFailedException(refusal);
     }
-    if (block == null) failures.incrementAndGet();
-    return block;
-  }
 
-  private @Nullable Block opened(@Nullable Block block) {
-    if (block != null && origins != null) origins.opened(block);
-    if (block != null && recording != null) recording.opened(block);
-    return block;
-  }
-
-  void close(Block block) {
-    if (recording != null) recording.closed(block);
-    if (origins == null) {
-      block.cache.close(block);
-      return;
+    @Override
+    public RuntimeException leak(List<Leak> leaks) {
+      return new LeakException(leaks);
     }
-    try {
-      block.cache.close(block);
-    } catch (HeapDamagedException e) {
-      origins.explain(block, e);
-      throw e;
-    } finally {
-      origins.closed(block);
-    }
-  }
 
-  void resize(Block block, long size) {
-    resizeOrMove(block, size);
-    if (recording != null) recording.resized(block);
-  }
-
-  private void resizeOrMove(Block block, long size) {
-    if (size >= 0 && block.cache.resizeInPlace(block, size, /* evenIfWasteful= */ false)) return;
-    Block spare = place(size, block.alignment());
-    if (spare == null) {
-      if (block.cache.resizeInPlace(block, size, /* evenIfWasteful= */ true)) return;
-      throw noRoomFor(size);
+    @Override
+    public RuntimeException damage(String message) {
+      return new HeapDamagedException(message, null);
     }
-    // After the swap, the spare holds the old memory.
-    try {
-      block.copyTo(0, spare, 0, Math.min(size, block.size()));
-      block.cache.swap(block, spare);
-    } finally {
-      spare.cache.close(spare);
-    }
-  }
-
-  private AllocationFailedException noRoomFor(long size) {
-    return new AllocationFailedException(size, stats(), regions.mappings.refusedBySystem());
   }
 
   /** Makes allocators. */
@@ -215,12 +177,15 @@ public final class Allocator implements AutoCloseable {
     private Algorithm algorithm = Algorithm.HYBRID;
     private @Nullable Backend backend;
     private long limit = Long.MAX_VALUE;
+    private String name = "";
+    private long delayNanos = TimeUnit.SECONDS.toNanos(1);
     private boolean trackLeaks;
     private boolean debug;
     private @Nullable Path traceFile;
 
     private Builder() {}
 
+    /** What cuts slabs, and blocks of up to 64 KiB, out of its regions. */
     public Builder algorithm(Algorithm algorithm) {
       this.algorithm = requireNonNull(algorithm, "algorithm");
       return this;
@@ -234,10 +199,27 @@ public final class Allocator implements AutoCloseable {
 
     /** The most off-heap memory to hold, caches and bookkeeping included. At least 64 KiB. */
     public Builder limit(long bytes) {
-      if (bytes < SMALLEST_LIMIT)
+      this.limit = checkLimit(bytes);
+      return this;
+    }
+
+    /** For refusals, leak reports and metrics. */
+    public Builder name(String name) {
+      this.name = requireNonNull(name, "name");
+      return this;
+    }
+
+    /**
+     * How long freed pages stay, unused, before a shared daemon thread gives them back: from one to
+     * two times this. Without this: a second. With null there is no thread, and pages go back only
+     * at the limit and on {@link Allocator#trim()}.
+     */
+    public Builder giveBackAfter(@Nullable Duration delay) {
+      if (delay != null && delay.compareTo(Duration.ofMillis(1)) < 0) {
         throw new IllegalArgumentException(
-            "a limit of " + bytes + " bytes is too small; the least is " + SMALLEST_LIMIT);
-      this.limit = bytes;
+            "a delay of " + delay + " is too short; the least is 1 ms, and null means never");
+      }
+      this.delayNanos = delay == null ? 0 : TimeUnit.NANOSECONDS.convert(delay);
       return this;
     }
 
@@ -274,7 +256,10 @@ public final class Allocator implements AutoCloseable {
      * @throws UncheckedIOException if the trace file cannot be made
      */
     public Allocator build() {
-      return new Allocator(this);
+      Settings settings =
+          new Settings(algorithm, Engines.choose(backend), limit, Settings.CALLS_TO_BIAS);
+      Watching watching = new Watching(debug, trackLeaks, traceFile);
+      return new Allocator(new Pool(name, settings, delayNanos, watching, new PublicFailures()));
     }
   }
 }

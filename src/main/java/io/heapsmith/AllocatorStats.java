@@ -1,7 +1,8 @@
 package io.heapsmith;
 
 /**
- * An allocator's figures. While other threads work, they may come from slightly different moments.
+ * An allocator's figures, its children's included. While other threads work, they may come from
+ * slightly different moments.
  *
  * @param requested the bytes in open blocks
  * @param liveBlocks how many blocks are open

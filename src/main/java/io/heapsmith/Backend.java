@@ -1,5 +1,7 @@
 package io.heapsmith;
 
+import io.heapsmith.internal.binding.Engines;
+
 /** Which code runs an algorithm. All of them leave the same bytes. */
 public enum Backend {
   /** The C library, through JNA. The default wherever the library loads. */

@@ -1,109 +1,160 @@
 package io.heapsmith;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-
+import io.heapsmith.internal.binding.Atomics;
+import io.heapsmith.internal.binding.Memory;
+import io.heapsmith.internal.binding.Ranges;
+import io.heapsmith.internal.pool.Blocks;
+import io.heapsmith.internal.pool.Pool;
+import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Objects;
+import java.nio.channels.ReadableByteChannel;
+import java.nio.channels.WritableByteChannel;
 
 /**
- * Off-heap bytes from an {@link Allocator}. Values are little-endian, and need no alignment.
+ * Off-heap bytes from an {@code Allocator}. Values are little-endian. They need no alignment,
+ * except for atomic and ordered access, which throws {@link IllegalArgumentException} without it.
  *
  * <p>An access outside the block throws {@link IndexOutOfBoundsException}, and one after the block
  * or its allocator has closed throws {@link IllegalStateException}. Accesses use no locks, so share
- * a block between threads as you would an array. One that races with {@link #close()} or {@link
- * #resize} may touch memory that now belongs to another block, but never unmapped memory.
+ * a block between threads as you would an array. One that races with {@link #close()}, {@link
+ * #resize} or {@link #relocate()} may touch memory that has a new use, but never unmapped memory.
  */
 public final class Block implements AutoCloseable {
-  private static final int ALIGNMENT_BITS = 15;
-  private static final int FILL_SEED = 256;
+  private static final int HUGE = Integer.MAX_VALUE;
 
-  /** The cache whose lock guards every change to the other fields. */
-  final Cache cache;
+  private final Pool pool;
 
-  Region region;
-  int offset;
-  int size;
+  // An address never changes, so no race can pair it with another place's size. A block that moves
+  // points to a second Block, which nobody else sees, for the three fields below.
+  private Block current = this;
+  private final long address;
 
-  // The capacity, a multiple of 16, plus log2 of the alignment. As one field, a Block is 32 bytes.
-  int shape;
+  // 0 once closed.
+  private long handle;
 
-  Block(Cache cache, Region region, int offset, int size, int capacity, int alignment) {
-    this.cache = cache;
-    this.region = region;
-    this.offset = offset;
-    this.size = size;
-    this.shape = capacity | Integer.numberOfTrailingZeros(alignment);
+  // An int keeps a Block at 40 bytes. For a size of HUGE or more, the pool is asked.
+  private int size;
+
+  Block(Pool pool, long handle, long size) {
+    this.pool = pool;
+    this.address = pool.blocks.locate(handle, 0, 0);
+    // With no address, the allocator has closed in the meantime.
+    this.handle = address == 0 ? 0 : handle;
+    this.size = (int) Math.min(size, HUGE);
   }
 
-  /** {@return the bytes that were requested} */
+  /** {@return the bytes that were requested} A closed block of 2 GiB or more no longer knows. */
   public long size() {
-    return size;
+    Block now = current;
+    return now.size < HUGE ? now.size : live(pool.blocks.sizeOf(now.handle));
   }
 
   /** {@return whether neither the block nor its allocator has been closed} */
   public boolean isOpen() {
-    return region.bytes != null;
+    return current.handle != 0 && !pool.closed;
   }
 
   public byte getByte(long index) {
-    return bytes().get(at(index, Byte.BYTES));
+    return Memory.getByte(this, at(index, Byte.BYTES));
   }
 
   public void putByte(long index, byte value) {
-    bytes().put(at(index, Byte.BYTES), value);
+    Memory.putByte(this, at(index, Byte.BYTES), value);
   }
 
   public short getShort(long index) {
-    return bytes().getShort(at(index, Short.BYTES));
+    return Memory.getShort(this, at(index, Short.BYTES));
   }
 
   public void putShort(long index, short value) {
-    bytes().putShort(at(index, Short.BYTES), value);
+    Memory.putShort(this, at(index, Short.BYTES), value);
   }
 
   public char getChar(long index) {
-    return bytes().getChar(at(index, Character.BYTES));
+    return (char) Memory.getShort(this, at(index, Character.BYTES));
   }
 
   public void putChar(long index, char value) {
-    bytes().putChar(at(index, Character.BYTES), value);
+    Memory.putShort(this, at(index, Character.BYTES), (short) value);
   }
 
   public int getInt(long index) {
-    return bytes().getInt(at(index, Integer.BYTES));
+    return Memory.getInt(this, at(index, Integer.BYTES));
   }
 
   public void putInt(long index, int value) {
-    bytes().putInt(at(index, Integer.BYTES), value);
+    Memory.putInt(this, at(index, Integer.BYTES), value);
   }
 
   public long getLong(long index) {
-    return bytes().getLong(at(index, Long.BYTES));
+    return Memory.getLong(this, at(index, Long.BYTES));
   }
 
   public void putLong(long index, long value) {
-    bytes().putLong(at(index, Long.BYTES), value);
+    Memory.putLong(this, at(index, Long.BYTES), value);
   }
 
   public float getFloat(long index) {
-    return bytes().getFloat(at(index, Float.BYTES));
+    return Float.intBitsToFloat(Memory.getInt(this, at(index, Float.BYTES)));
   }
 
   public void putFloat(long index, float value) {
-    bytes().putFloat(at(index, Float.BYTES), value);
+    Memory.putInt(this, at(index, Float.BYTES), Float.floatToRawIntBits(value));
   }
 
   public double getDouble(long index) {
-    return bytes().getDouble(at(index, Double.BYTES));
+    return Double.longBitsToDouble(Memory.getLong(this, at(index, Double.BYTES)));
   }
 
   public void putDouble(long index, double value) {
-    bytes().putDouble(at(index, Double.BYTES), value);
+    Memory.putLong(this, at(index, Double.BYTES), Double.doubleToRawLongBits(value));
+  }
+
+  public int getIntVolatile(long index) {
+    return Atomics.getIntVolatile(this, aligned(index, Integer.BYTES));
+  }
+
+  public void putIntVolatile(long index, int value) {
+    Atomics.putIntVolatile(this, aligned(index, Integer.BYTES), value);
+  }
+
+  /** Whoever reads this value with {@link #getIntVolatile} sees every earlier write too. */
+  public void putIntRelease(long index, int value) {
+    Atomics.putIntRelease(this, aligned(index, Integer.BYTES), value);
+  }
+
+  public boolean compareAndSetInt(long index, int expected, int value) {
+    return Atomics.compareAndSetInt(this, aligned(index, Integer.BYTES), expected, value);
+  }
+
+  public int getAndAddInt(long index, int delta) {
+    return Atomics.getAndAddInt(this, aligned(index, Integer.BYTES), delta);
+  }
+
+  public long getLongVolatile(long index) {
+    return Atomics.getLongVolatile(this, aligned(index, Long.BYTES));
+  }
+
+  public void putLongVolatile(long index, long value) {
+    Atomics.putLongVolatile(this, aligned(index, Long.BYTES), value);
+  }
+
+  /** Whoever reads this value with {@link #getLongVolatile} sees every earlier write too. */
+  public void putLongRelease(long index, long value) {
+    Atomics.putLongRelease(this, aligned(index, Long.BYTES), value);
+  }
+
+  public boolean compareAndSetLong(long index, long expected, long value) {
+    return Atomics.compareAndSetLong(this, aligned(index, Long.BYTES), expected, value);
+  }
+
+  public long getAndAddLong(long index, long delta) {
+    return Atomics.getAndAddLong(this, aligned(index, Long.BYTES), delta);
   }
 
   /** Copies {@code length} bytes from {@code index} into an array. */
   public void getBytes(long index, byte[] target, int targetIndex, int length) {
-    bytes().get(range(index, length), target, targetIndex, length);
+    Ranges.read(this, range(index, length), target, targetIndex, length);
   }
 
   /** Fills the whole array from {@code index}. */
@@ -113,12 +164,12 @@ public final class Block implements AutoCloseable {
 
   /** Fills the buffer's remaining bytes from {@code index}, and advances its position. */
   public void getBytes(long index, ByteBuffer target) {
-    target.put(bytes().slice(range(index, target.remaining()), target.remaining()));
+    target.put(asByteBuffer(index, target.remaining()));
   }
 
   /** Copies {@code length} bytes of an array to {@code index}. */
   public void putBytes(long index, byte[] source, int sourceIndex, int length) {
-    bytes().put(range(index, length), source, sourceIndex, length);
+    Ranges.write(this, range(index, length), source, sourceIndex, length);
   }
 
   /** Copies the whole array to {@code index}. */
@@ -128,58 +179,169 @@ public final class Block implements AutoCloseable {
 
   /** Copies the buffer's remaining bytes to {@code index}, and advances its position. */
   public void putBytes(long index, ByteBuffer source) {
-    bytes().slice(range(index, source.remaining()), source.remaining()).put(source);
+    asByteBuffer(index, source.remaining()).put(source);
   }
 
-  /** Copies {@code length} bytes to a block, which may be this one; the ranges may overlap. */
+  public void getShorts(long index, short[] target, int targetIndex, int count) {
+    read(index, target, targetIndex, count, Short.BYTES);
+  }
+
+  public void putShorts(long index, short[] source, int sourceIndex, int count) {
+    write(index, source, sourceIndex, count, Short.BYTES);
+  }
+
+  public void getChars(long index, char[] target, int targetIndex, int count) {
+    read(index, target, targetIndex, count, Character.BYTES);
+  }
+
+  public void putChars(long index, char[] source, int sourceIndex, int count) {
+    write(index, source, sourceIndex, count, Character.BYTES);
+  }
+
+  public void getInts(long index, int[] target, int targetIndex, int count) {
+    read(index, target, targetIndex, count, Integer.BYTES);
+  }
+
+  public void putInts(long index, int[] source, int sourceIndex, int count) {
+    write(index, source, sourceIndex, count, Integer.BYTES);
+  }
+
+  public void getLongs(long index, long[] target, int targetIndex, int count) {
+    read(index, target, targetIndex, count, Long.BYTES);
+  }
+
+  public void putLongs(long index, long[] source, int sourceIndex, int count) {
+    write(index, source, sourceIndex, count, Long.BYTES);
+  }
+
+  public void getFloats(long index, float[] target, int targetIndex, int count) {
+    read(index, target, targetIndex, count, Float.BYTES);
+  }
+
+  public void putFloats(long index, float[] source, int sourceIndex, int count) {
+    write(index, source, sourceIndex, count, Float.BYTES);
+  }
+
+  public void getDoubles(long index, double[] target, int targetIndex, int count) {
+    read(index, target, targetIndex, count, Double.BYTES);
+  }
+
+  public void putDoubles(long index, double[] source, int sourceIndex, int count) {
+    write(index, source, sourceIndex, count, Double.BYTES);
+  }
+
+  /** Copies {@code length} bytes to a block, which may be the same one; the ranges may overlap. */
   public void copyTo(long index, Block target, long targetIndex, long length) {
-    target
-        .bytes()
-        .put(target.range(targetIndex, length), bytes(), range(index, length), (int) length);
+    Ranges.copy(this, range(index, length), target, target.range(targetIndex, length), length);
   }
 
   /** Sets every byte. */
   public void fill(byte value) {
-    fill(0, size, value);
+    fill(0, size(), value);
   }
 
   /** Sets {@code length} bytes from {@code index}. */
   public void fill(long index, long length, byte value) {
-    fill(bytes(), range(index, length), (int) length, value);
+    Ranges.fill(this, range(index, length), length, value);
   }
 
-  // A ByteBuffer has no fill, but it copies quickly: write a seed, and keep doubling it.
-  static void fill(ByteBuffer bytes, int from, int length, byte value) {
-    int done = 0;
-    for (; done <= Math.min(length, FILL_SEED) - Long.BYTES; done += Long.BYTES)
-      bytes.putLong(from + done, (value & 0xFF) * 0x0101010101010101L);
-    for (; done < Math.min(length, FILL_SEED); done++) bytes.put(from + done, value);
-    while (done < length) {
-      int step = Math.min(done, length - done);
-      bytes.put(from + done, bytes, from, step);
-      done += step;
-    }
+  /** {@return how far into two ranges the first byte that differs is, or -1 if they are equal} */
+  public long mismatch(long index, Block other, long otherIndex, long length) {
+    return Ranges.mismatch(
+        this, range(index, length), other, other.range(otherIndex, length), length);
+  }
+
+  /** {@return the same, for a range of an array} */
+  public int mismatch(long index, byte[] other, int otherIndex, int length) {
+    return asByteBuffer(index, length).mismatch(ByteBuffer.wrap(other, otherIndex, length));
   }
 
   /**
-   * Changes the size, and keeps the contents and the alignment. If the block has to move, there
-   * must be room for both copies, and its earlier views and addresses are stale.
+   * {@return the order of two ranges, as {@link java.util.Arrays#compareUnsigned(byte[], byte[])}
+   * gives it}
+   */
+  public int compare(long index, long length, Block other, long otherIndex, long otherLength) {
+    return Ranges.compare(
+        this,
+        range(index, length),
+        length,
+        other,
+        other.range(otherIndex, otherLength),
+        otherLength);
+  }
+
+  /**
+   * Reads once from a channel into a range.
+   *
+   * @return how many bytes came, which may be fewer than {@code length}; -1 at the channel's end
+   */
+  public int readFrom(long index, ReadableByteChannel channel, int length) throws IOException {
+    return channel.read(asByteBuffer(index, length));
+  }
+
+  /**
+   * Writes a range to a channel, once.
+   *
+   * @return how many bytes went, which may be fewer than {@code length}
+   */
+  public int writeTo(long index, WritableByteChannel channel, int length) throws IOException {
+    return channel.write(asByteBuffer(index, length));
+  }
+
+  /**
+   * Changes the size, in place where it can, and keeps the contents and the alignment. Growing in
+   * small steps takes linear time. If the block moves, its earlier views and addresses are stale.
    *
    * @return this block
    * @throws AllocationFailedException if there is no room; the block is then unchanged
    */
   public Block resize(long newSize) {
-    cache.allocator.resize(this, newSize);
+    if (!isOpen()) throw closed();
+    pool.persist(newSize, () -> tryResize(newSize));
     return this;
+  }
+
+  private synchronized long tryResize(long newSize) {
+    long old = current.handle;
+    long resized = live(pool.blocks.resize(old, newSize));
+    if (resized == Blocks.NO_ROOM) return resized;
+    if (resized == old) current.size = (int) Math.min(newSize, HUGE);
+    else current = new Block(pool, resized, newSize);
+    return resized;
+  }
+
+  /**
+   * Moves the block if that helps to empty a page, and otherwise returns quickly. Call it when no
+   * other thread uses the block. It needs no room under the limit.
+   *
+   * @return whether it moved, which makes its earlier views and addresses stale
+   */
+  public synchronized boolean relocate() {
+    long old = current.handle;
+    long moved = live(pool.blocks.relocate(old));
+    if (moved != old) current = new Block(pool, moved, current.size);
+    return moved != old;
   }
 
   /**
    * Returns a direct, little-endian view of the block, for NIO channels. The view does not know
    * when the block closes or moves: using it then reads or damages other blocks, though it cannot
    * crash the JVM.
+   *
+   * @throws UnsupportedOperationException if the block has 2 GiB or more; view a range of it
    */
   public ByteBuffer asByteBuffer() {
-    return bytes().slice(offset, size).order(LITTLE_ENDIAN);
+    long whole = size();
+    if (whole > Integer.MAX_VALUE) {
+      throw new UnsupportedOperationException(
+          "a ByteBuffer cannot span " + whole + " bytes; use asByteBuffer(index, length)");
+    }
+    return asByteBuffer(0, (int) whole);
+  }
+
+  /** Like {@link #asByteBuffer()}, for {@code length} bytes from {@code index}. */
+  public ByteBuffer asByteBuffer(long index, int length) {
+    return pool.view(range(index, length), length);
   }
 
   /**
@@ -189,81 +351,68 @@ public final class Block implements AutoCloseable {
    * @throws UnsupportedOperationException without the native library
    */
   public long address() {
-    Region owner = region;
-    if (owner.bytes == null) throw closed();
-    if (owner.address == 0)
-      throw new UnsupportedOperationException("without the native library, a block has no address");
-    return owner.address + offset;
+    return pool.expose(range(0, 0));
   }
 
   /** Gives the block back. Any thread may do so, and doing it again does nothing. */
   @Override
   public void close() {
-    cache.allocator.close(this);
+    Block now = current;
+    long open = now.handle;
+    if (open == 0) return;
+    now.handle = 0;
+    if (!pool.blocks.free(open)) closeAfterRace(now, open);
+  }
+
+  // Another thread has closed it, or is resizing it; then its new place must be closed.
+  private synchronized void closeAfterRace(Block seen, long open) {
+    if (current == seen) pool.blocks.free(open);
+    else close();
   }
 
   @Override
   public String toString() {
-    return "Block[" + size + " bytes" + (isOpen() ? "]" : ", closed]");
+    if (isOpen()) return "Block[" + size() + " bytes]";
+    return current.size < HUGE ? "Block[" + current.size + " bytes, closed]" : "Block[closed]";
   }
 
-  int capacity() {
-    return shape & ~ALIGNMENT_BITS;
+  private long at(long index, int length) {
+    Block now = current;
+    int near = (int) index;
+    if (near == index && near >= 0 && near <= now.size - length && now.handle != 0 && !pool.closed)
+      return now.address + near;
+    return range(index, length);
   }
 
-  void shrinkCapacity(int least) {
-    shape = ((least + 15) & ~ALIGNMENT_BITS) | (shape & ALIGNMENT_BITS);
+  private long range(long index, long length) {
+    Block now = current;
+    if (now.handle == 0 || pool.closed) throw closed();
+    long whole = now.size < HUGE ? now.size : live(pool.blocks.sizeOf(now.handle));
+    if (index < 0 || length < 0 || length > whole - index) throw Pool.outside(index, length, whole);
+    return now.address + index;
   }
 
-  int alignment() {
-    return 1 << (shape & ALIGNMENT_BITS);
+  private long aligned(long index, int width) {
+    return Atomics.aligned(at(index, width), index, width);
   }
 
-  void swapWith(Block other) {
-    Block old = new Block(cache, region, offset, size, capacity(), alignment());
-    takeMemoryOf(other);
-    other.takeMemoryOf(old);
+  private void read(long index, Object array, int from, int count, int width) {
+    Ranges.readWide(this, range(index, (long) count * width), array, from, count, width);
   }
 
-  private void takeMemoryOf(Block other) {
-    region = other.region;
-    offset = other.offset;
-    size = other.size;
-    shape = other.shape;
+  private void write(long index, Object array, int from, int count, int width) {
+    Ranges.writeWide(this, range(index, (long) count * width), array, from, count, width);
   }
 
-  boolean hasNewPages() {
-    return region.isNewAndWhole();
+  private long live(long result) {
+    if (result == Blocks.DEAD) throw closed();
+    return result;
   }
 
-  private ByteBuffer bytes() {
-    ByteBuffer bytes = region.bytes;
-    if (bytes == null) throw closed();
-    return bytes;
-  }
-
-  // In a loop over ints, the JIT compiler can lift this form of the check out of the loop.
-  private int at(long index, int length) {
-    if ((int) index != index) throw outside(index, length);
-    try {
-      return offset + Objects.checkIndex((int) index, size - (length - 1));
-    } catch (IndexOutOfBoundsException e) {
-      throw outside(index, length);
-    }
-  }
-
-  private int range(long index, long length) {
-    if (index < 0 || length < 0 || length > size - index) throw outside(index, length);
-    return offset + (int) index;
-  }
-
-  private IndexOutOfBoundsException outside(long index, long length) {
-    return new IndexOutOfBoundsException(
-        length + " bytes at index " + index + " do not lie in a block of " + size);
-  }
-
-  IllegalStateException closed() {
+  private IllegalStateException closed() {
     return new IllegalStateException(
-        region == Region.NONE ? "the block is closed" : "the block's allocator is closed");
+        pool.closed && current.handle != 0
+            ? "the block's allocator is closed"
+            : "the block is closed");
   }
 }

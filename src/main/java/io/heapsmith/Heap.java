@@ -3,7 +3,9 @@ package io.heapsmith;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.util.Objects.requireNonNull;
 
+import io.heapsmith.internal.binding.Engines;
 import io.heapsmith.internal.binding.Pages;
+import io.heapsmith.internal.engine.Alignments;
 import io.heapsmith.internal.engine.Engine;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
@@ -81,7 +83,13 @@ public final class Heap implements AutoCloseable {
    */
   public long allocate(long size, int alignment) {
     checkAlignment(alignment);
-    return call(heap -> heap.allocateAligned(size, alignment));
+    try {
+      return engine().allocateAligned(size, alignment);
+    } catch (IndexOutOfBoundsException e) {
+      throw damaged(e);
+    } finally {
+      Reference.reachabilityFence(this);
+    }
   }
 
   /** Returns a block of {@code count * size} zeroed bytes, or 0; also 0 if that overflows. */
@@ -245,30 +253,21 @@ public final class Heap implements AutoCloseable {
 
   /** Empties the algorithm's caches, and gives the pages inside free blocks back to the system. */
   public void trim() {
-    releaseFreePages();
-  }
-
-  /** Returns the bytes given back, which only an allocation can touch again. */
-  long releaseFreePages() {
     call(
         heap -> {
           heap.emptyCaches();
           return true;
         });
     Pages region = pages();
-    if (!region.isMapped()) return 0;
+    if (!region.isMapped()) return;
     long page = Pages.pageSize();
-    long[] released = {0};
     walk(
         (offset, size, used) -> {
           // A free block keeps its links and sizes within a granule of its ends.
           long from = (offset + GRANULE + page - 1) & -page;
           long to = ((long) offset + size - GRANULE) & -page;
-          if (used || to <= from) return;
-          region.release(from, to - from);
-          released[0] += to - from;
+          if (!used && from < to) region.release(from, to - from);
         });
-    return released[0];
   }
 
   public Algorithm algorithm() {

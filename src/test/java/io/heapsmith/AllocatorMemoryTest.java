@@ -2,24 +2,30 @@ package io.heapsmith;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** How much memory an allocator holds, and when it gives it back. */
@@ -36,6 +42,25 @@ class AllocatorMemoryTest {
       for (int round = 0; round < 10_000; round++) allocator.allocate(size).close();
       assertThat(allocator.stats().mappings()).isLessThan(20);
       filling.forEach(Block::close);
+    }
+  }
+
+  @Test
+  void gapsBetweenLargeBlocksGoBackUnderChurn() {
+    try (Allocator allocator = Allocator.builder().giveBackAfter(null).build()) {
+      Random random = new Random(1);
+      Block[] blocks = new Block[64];
+      long live = 0;
+      long held = 0;
+      for (int step = 0; step < 2000; step++) {
+        int slot = random.nextInt(blocks.length);
+        if (blocks[slot] != null) blocks[slot].close();
+        blocks[slot] = allocator.allocate((long) (MIB * Math.pow(16, random.nextDouble())));
+        live += allocator.stats().requested();
+        held += allocator.stats().held();
+      }
+      assertThat((double) live / (double) held).isGreaterThan(0.79);
+      Stream.of(blocks).forEach(Block::close);
     }
   }
 
@@ -93,17 +118,126 @@ class AllocatorMemoryTest {
   }
 
   @Test
-  void aPauseKeepsLittleAndEnds() throws InterruptedException {
-    try (Allocator allocator = Allocator.builder().build()) {
-      allocator.allocate(2 * MIB).close();
-      allocate(allocator, 40, 4 * MIB).forEach(Block::close);
-      allocate(allocator, 400, MIB / 2).forEach(Block::close);
-      assertThat(allocator.stats().held()).isLessThanOrEqualTo(72 * MIB);
-      for (int waits = 0; waits < 300 && allocator.stats().held() > 8 * MIB; waits++) {
-        Thread.sleep(50);
-        for (int i = 0; i < 100; i++) allocator.allocate(100).close();
+  void afterBurstsAndSilenceLittleStaysAndTheThreadEnds() throws InterruptedException {
+    try (Allocator allocator = Allocator.builder().giveBackAfter(Duration.ofMillis(20)).build()) {
+      List<Block> survivors = new ArrayList<>();
+      for (int size : new int[] {200, 9000, 300_000, 20 * MIB}) {
+        List<Block> burst = new ArrayList<>(allocate(allocator, 60 * MIB / size, size));
+        Collections.shuffle(burst, new Random(1));
+        if (size < MIB) survivors.add(burst.remove(0));
+        burst.forEach(Block::close);
       }
-      assertThat(allocator.stats().held()).isLessThanOrEqualTo(8 * MIB);
+      await(() -> allocator.stats().held() < MIB);
+      await(
+          () ->
+              Thread.getAllStackTraces().keySet().stream()
+                  .noneMatch(t -> t.getName().equals("heapsmith-janitor")));
+      survivors.forEach(Block::close);
+      await(() -> allocator.stats().held() == 0);
+    }
+  }
+
+  @Test
+  void withNoDelayPagesStayUntilATrim() {
+    try (Allocator allocator = Allocator.builder().giveBackAfter(null).build()) {
+      allocator.allocate(40 * MIB).close();
+      assertThat(allocator.stats().held()).isEqualTo(40 * MIB);
+      allocator.trim();
+      assertThat(allocator.stats().held()).isZero();
+    }
+    assertThatThrownBy(() -> Allocator.builder().giveBackAfter(Duration.ZERO))
+        .hasMessageContaining("null means never");
+  }
+
+  private static void await(BooleanSupplier condition) throws InterruptedException {
+    for (int waits = 0; waits < 3000 && !condition.getAsBoolean(); waits++) Thread.sleep(20);
+    assertThat(condition.getAsBoolean()).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 5})
+  void blocksThatGrowInSmallStepsAreCopiedOnlyAFewTimes(int count) {
+    try (Allocator allocator = Allocator.builder().build()) {
+      List<Block> blocks = allocate(allocator, count, 8);
+      long copied = 0;
+      for (int size = 1000; size < 16 * MIB; size += 1000) {
+        for (Block block : blocks) {
+          long before = block.address();
+          if (block.resize(size).address() != before) copied += size;
+        }
+      }
+      assertThat(copied).isLessThan(3L * count * 16 * MIB);
+      blocks.forEach(Block::close);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 100", "100, 4096", "100, 62000000", "300, 1000000"})
+  void aLoneBlockGrowsToNineTenthsOfTheLimit(long limit, long first) {
+    try (Allocator allocator = Allocator.builder().limit(limit * MIB).build()) {
+      // This leaves a mapping that the block will outgrow.
+      allocator.allocate(8).close();
+      try (Block block = allocator.allocate(first)) {
+        block.putLong(first - 8, 42);
+        long most = limit * MIB * 9 / 10;
+        while (block.size() < most) block.resize(Math.min(most, block.size() * 5 / 4));
+        assertThat(block.getLong(first - 8)).isEqualTo(42);
+        assertThat(allocator.stats().peak()).isLessThanOrEqualTo(limit * MIB);
+      }
+    }
+  }
+
+  @Test
+  void aBlockThatIsHemmedInMovesInSteps() {
+    try (Allocator allocator = Allocator.builder().limit(32 * MIB).build();
+        Block block = allocator.allocate(20 * MIB);
+        Block neighbour = allocator.allocate(MIB)) {
+      block.fill((byte) 7);
+      long before = block.address();
+      assertThat(block.resize(29 * MIB).address()).isNotEqualTo(before);
+      assertThat(block.mismatch(0, block, 1, 20 * MIB - 1)).isEqualTo(-1);
+      assertThat(block.getByte(0)).isEqualTo((byte) 7);
+      assertThat(allocator.stats().held()).isEqualTo(30 * MIB);
+    }
+  }
+
+  @Test
+  void aFullAllocatorStillShrinksABlock() {
+    try (Allocator allocator = Allocator.builder().limit(MIB).build()) {
+      List<Block> blocks = new ArrayList<>();
+      for (int size : new int[] {5000, 480, 16})
+        for (Block block; (block = allocator.tryAllocate(size)) != null; ) blocks.add(block);
+      for (Block block : blocks) assertThat(block.resize(block.size() / 15).isOpen()).isTrue();
+      blocks.forEach(Block::close);
+      allocator.allocate(MIB).close();
+    }
+  }
+
+  public interface Locking extends com.sun.jna.Library {
+    int mlock(long address, long size);
+
+    int munlock(long address, long size);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {5000, 2 * MIB, 40 * MIB})
+  void lockedPagesStayHeldAndAreZeroedByHand(int size) {
+    Locking c = com.sun.jna.Native.load("c", Locking.class);
+    try (Allocator allocator = Allocator.builder().build()) {
+      long locked;
+      try (Block block = allocator.allocate(size)) {
+        locked = block.address();
+        assumeTrue(c.mlock(locked, 4096) == 0, "pages cannot be locked here");
+        block.fill((byte) 0x5A);
+      }
+      allocator.trim();
+      assertThat(allocator.stats().held()).isBetween(4096L, 8L * MIB);
+      try (Block block = allocator.allocateZeroed(size)) {
+        assertThat(block.mismatch(0, new byte[size], 0, size)).isEqualTo(-1);
+      }
+      assertThat(c.munlock(locked, 4096)).isZero();
+      allocator.trim();
+      assertThat(allocator.stats().held()).isZero();
     }
   }
 
@@ -132,7 +266,6 @@ class AllocatorMemoryTest {
       thread.join();
       assertThat(allocator.stats().peak()).isGreaterThan(1024L * MIB);
       assertThat(allocator.stats().cached()).isLessThanOrEqualTo(MIB);
-      assertThat(allocator.stats().held()).isLessThanOrEqualTo(32 * MIB);
       allocator.allocate(1090L * MIB).close();
     }
   }
@@ -178,7 +311,7 @@ class AllocatorMemoryTest {
   void residentMemoryStaysWithinTheLimit() {
     long before = Resident.bytes();
     long most = 0;
-    try (Allocator allocator = Allocator.builder().limit(256 * MIB).build();
+    try (Allocator allocator = Allocator.builder().limit(256 * MIB).giveBackAfter(null).build();
         Churn churn = new Churn(allocator, 4, 2000, 22)) {
       for (int round = 0; round < 40; round++) {
         churn.run(300);

@@ -14,22 +14,12 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class AllocatorTest {
-  static Stream<Arguments> everyAlgorithmAndBackend() {
-    return Stream.of(Algorithm.values())
-        .flatMap(
-            algorithm ->
-                Stream.of(Backend.values())
-                    .filter(Backend::isAvailable)
-                    .map(backend -> Arguments.of(algorithm, backend)));
-  }
-
   @ParameterizedTest
-  @MethodSource("everyAlgorithmAndBackend")
+  @MethodSource("io.heapsmith.HeapContractTest#subjects")
   void churnKeepsContentsAndAccounts(Algorithm algorithm, Backend backend) {
     try (Allocator allocator =
         Allocator.builder().algorithm(algorithm).backend(backend).limit(4 << 20).build()) {
@@ -60,7 +50,7 @@ class AllocatorTest {
   }
 
   @ParameterizedTest
-  @ValueSource(longs = {Long.MAX_VALUE, (1L << 32) + 8, Allocator.MAX_BLOCK_SIZE + 1})
+  @ValueSource(longs = {Long.MAX_VALUE, Long.MAX_VALUE - 4095, (1L << 62) + 8})
   void hugeSizesNeverWrapRound(long size) {
     try (Allocator allocator = Allocator.builder().build()) {
       assertThat(allocator.tryAllocate(size)).isNull();
@@ -72,16 +62,23 @@ class AllocatorTest {
     }
   }
 
-  @Test
-  void itGrowsToManyGibibytes() {
-    try (Allocator allocator = Allocator.builder().build()) {
-      List<Block> blocks =
-          Stream.generate(() -> allocator.allocate(Allocator.MAX_BLOCK_SIZE)).limit(4).toList();
-      for (Block block : blocks) block.putLong(block.size() - 8, block.address());
-      for (Block block : blocks)
-        assertThat(block.getLong(block.size() - 8)).isEqualTo(block.address());
-      assertThat(allocator.stats().held()).isEqualTo(4 * Allocator.MAX_BLOCK_SIZE);
-      blocks.forEach(Block::close);
+  @ParameterizedTest
+  @ValueSource(longs = {Allocator.MAX_BLOCK_SIZE, (1L << 31) - 1, (1L << 32) + 8, 1L << 40})
+  void aBlockMayBeAsLargeAsTheLimit(long size) {
+    try (Allocator allocator = Allocator.builder().limit((size + 65535) & -65536).build();
+        Block block = allocator.allocateZeroed(size)) {
+      assertThat(block.size()).isEqualTo(size);
+      for (long index : new long[] {0, size / 2, size - 8}) {
+        assertThat(block.getLong(index)).isZero();
+        block.putLong(index, index + 1);
+        assertThat(block.asByteBuffer(index, 8).getLong(0)).isEqualTo(index + 1);
+      }
+      assertThat(block.asByteBuffer(size - (3 << 29), 3 << 29).getLong((3 << 29) - 8))
+          .isEqualTo(size - 7);
+      assertThatThrownBy(() -> block.getLong(size - 7))
+          .isInstanceOf(IndexOutOfBoundsException.class);
+      if (size > Integer.MAX_VALUE)
+        assertThatThrownBy(block::asByteBuffer).hasMessageContaining("asByteBuffer(index, length)");
     }
   }
 
@@ -223,8 +220,9 @@ class AllocatorTest {
         garbage = threads.getCurrentThreadAllocatedBytes() - before;
       }
       Stream.of(live).forEach(Block::close);
-      // A Block is 32 bytes, or 40 on a Java heap too large for compressed references.
-      assertThat(garbage / calls).isLessThanOrEqualTo(40);
+      // A Block is 40 bytes, or 48 on a Java heap too large for compressed references.
+      assertThat(garbage / calls)
+          .isLessThanOrEqualTo(Runtime.getRuntime().maxMemory() < 31L << 30 ? 40 : 48);
     }
   }
 }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -160,6 +161,85 @@ class BlockTest {
       assertThat(file.read(in.asByteBuffer(), 0)).isEqualTo(5);
       assertThat(contentsOf(in)).asString(UTF_8).isEqualTo("hello");
     }
+  }
+
+  @Test
+  void atomicsWorkOnlyWhenAligned() throws InterruptedException {
+    try (Block block = allocator.allocateZeroed(20)) {
+      Runnable count =
+          () -> {
+            for (int i = 0; i < 50_000; i++) block.getAndAddLong(8, 1L << 32);
+            for (int i = 0; i < 50_000; i++) block.getAndAddInt(16, -1);
+          };
+      Thread other = new Thread(count);
+      other.start();
+      count.run();
+      other.join();
+      assertThat(block.getLongVolatile(8)).isEqualTo(100_000L << 32);
+      assertThat(block.getIntVolatile(16)).isEqualTo(-100_000);
+      block.putLongRelease(0, 1);
+      assertThat(block.compareAndSetLong(0, 2, 3)).isFalse();
+      assertThat(block.compareAndSetInt(0, 1, 2)).isTrue();
+      assertThat(block.getLong(0)).isEqualTo(2);
+      assertThatThrownBy(() -> block.getLongVolatile(4))
+          .isInstanceOf(IllegalArgumentException.class)
+          .hasMessage("index 4 is misaligned: atomic access to 8 bytes needs a multiple of 8");
+      assertThatThrownBy(() -> block.putLongVolatile(16, 0))
+          .isInstanceOf(IndexOutOfBoundsException.class);
+    }
+  }
+
+  @Test
+  void rangesOfManyPiecesCopyAndCompare() {
+    long[] values = new java.util.Random(1).longs(400_000).toArray();
+    int bytes = values.length * 8;
+    try (Block block = allocator.allocate(bytes + 11);
+        Block other = allocator.allocate(bytes)) {
+      block.putLongs(3, values, 0, values.length);
+      other.putLongs(0, values, 0, values.length);
+      block.copyTo(3, block, 11, bytes);
+      assertThat(block.mismatch(11, other, 0, bytes)).isEqualTo(-1);
+      block.copyTo(11, block, 1, bytes);
+      long[] back = new long[values.length];
+      block.getLongs(1, back, 0, back.length);
+      assertThat(Arrays.mismatch(back, values)).isEqualTo(-1);
+      block.putByte(1 + 2_500_000, (byte) 1);
+      other.putByte(2_500_000, (byte) -1);
+      assertThat(block.mismatch(1, other, 0, bytes)).isEqualTo(2_500_000);
+      assertThat(block.compare(1, bytes, other, 0, bytes)).isNegative();
+      assertThat(block.compare(1, 100, other, 0, 99)).isPositive();
+      assertThatThrownBy(() -> block.getLongs(0, back, 1, back.length))
+          .isInstanceOf(IndexOutOfBoundsException.class);
+    }
+  }
+
+  @Test
+  void arraysOfEveryPrimitiveAreLittleEndian() {
+    try (Block block = allocator.allocate(8)) {
+      block.putInts(0, new int[] {9, 0x00020001, 0x3F800000}, 1, 2);
+      short[] shorts = new short[2];
+      float[] floats = new float[1];
+      block.getShorts(0, shorts, 0, 2);
+      block.getFloats(4, floats, 0, 1);
+      assertThat(shorts).containsExactly(1, 2);
+      assertThat(floats).containsExactly(1);
+      block.putDoubles(0, new double[] {2}, 0, 1);
+      char[] chars = new char[1];
+      block.getChars(6, chars, 0, 1);
+      assertThat(chars).containsExactly((char) 0x4000);
+    }
+  }
+
+  @Test
+  void rangesGoToAndFromChannels() throws IOException {
+    var sink = new java.io.ByteArrayOutputStream();
+    var source = Channels.newChannel(new java.io.ByteArrayInputStream("abc".getBytes(UTF_8)));
+    try (Block block = allocator.allocate(8)) {
+      assertThat(block.readFrom(2, source, 6)).isEqualTo(3);
+      assertThat(block.readFrom(0, source, 8)).isEqualTo(-1);
+      assertThat(block.writeTo(3, Channels.newChannel(sink), 2)).isEqualTo(2);
+    }
+    assertThat(sink.toString(UTF_8)).isEqualTo("bc");
   }
 
   @Test

@@ -69,6 +69,20 @@ class LoadingIT {
         .contains("-Dheapsmith.tmpdir=FOLDER", "JAVA read 42");
     assertThat(Child.run(mounted, JVM, flags, "-Dheapsmith.tmpdir=" + folder, USER).succeeded())
         .startsWith("JNA read 42");
+    for (String elsewhere : List.of("-Djna.tmpdir=", "-Duser.home="))
+      assertThat(Child.run(mounted, JVM, flags, elsewhere + folder, USER).succeeded())
+          .startsWith("JNA read 42");
+  }
+
+  @Test
+  void withJnaMissingOrTooOldTheWarningNamesIt() {
+    for (List<String> jvm :
+        List.of(
+            Child.java(Child.JAR, TESTS),
+            Child.java(Child.JAR, Path.of("target/others/jna-5.8.0.jar"), TESTS)))
+      assertThat(Child.run(jvm, USER).succeeded())
+          .containsOnlyOnce("JNA is missing or too old")
+          .contains("JAVA read 42");
   }
 
   @Test
@@ -125,7 +139,7 @@ class LoadingIT {
   }
 
   @Test
-  void theLibraryNeedsNothingNewerThanGlibc217() {
+  void theLibraryNeedsOnlyTheOldestGlibcSymbols() {
     String symbols =
         Child.run(
                 "objdump",
@@ -140,7 +154,30 @@ class LoadingIT {
                 .results()
                 .map(match -> Integer.valueOf(match.group(1))))
         .isNotEmpty()
-        .allMatch(minor -> minor <= 17);
+        .containsOnly(com.sun.jna.Platform.isARM() ? 17 : 2);
+  }
+
+  @Test
+  void theLibraryLoadsUnderMusl() throws IOException {
+    assumeTrue(System.getenv("CI") != null || Files.exists(Path.of("/usr/bin/musl-gcc")));
+    String source =
+        """
+        #include <dlfcn.h>
+        #include <stdio.h>
+        int main(int count, char **words) {
+          void *library = dlopen(words[1], RTLD_NOW);
+          if (!library) return puts(dlerror());
+          char *(*map)(size_t) = dlsym(library, "heapsmith_pages_map");
+          return map(4096)[0];
+        }
+        """;
+    Path program = folder.resolve("open");
+    Child.run("musl-gcc", "-o", program, Files.writeString(folder.resolve("open.c"), source))
+        .succeeded();
+    Child.run(
+            program,
+            "target/native-resources/" + com.sun.jna.Platform.RESOURCE_PREFIX + "/libheapsmith.so")
+        .succeeded();
   }
 
   @Test
@@ -183,9 +220,6 @@ class LoadingIT {
   /** Deploys {@link User} twice over, as a server does, drops both, and waits for the collector. */
   public static final class Server {
     public static void main(String[] arguments) throws Exception {
-      // JNA's thread lingers for 30 s, and on Java 17 pins whoever started it. Let that be the
-      // server.
-      if (Boolean.getBoolean("serverHasJna")) new com.sun.jna.Memory(1).close();
       URL[] application = new URL[arguments.length - 1];
       for (int i = 0; i < application.length; i++)
         application[i] = Path.of(arguments[i + 1]).toUri().toURL();
@@ -194,7 +228,8 @@ class LoadingIT {
               .map(WeakReference::new)
               .toList();
       for (int waits = 0;
-          waits < 150 && dropped.stream().anyMatch(loader -> loader.get() != null);
+          waits < Integer.getInteger("waits", 40)
+              && dropped.stream().anyMatch(loader -> loader.get() != null);
           waits++) {
         System.gc();
         Thread.sleep(10L * waits);
@@ -229,7 +264,6 @@ class LoadingIT {
     assertThat(
             Child.run(
                     Child.java(TESTS, Child.JNA_JAR),
-                    "-DserverHasJna=true",
                     Server.class.getName(),
                     backend,
                     Child.JAR,
@@ -244,6 +278,8 @@ class LoadingIT {
     assertThat(
             Child.run(
                     Child.java(TESTS),
+                    // JNA's own thread lingers for 30 s; the JDK's process reaper would for 60.
+                    "-Dwaits=100",
                     Server.class.getName(),
                     "JNA",
                     Child.JAR,

@@ -3,44 +3,30 @@ package io.heapsmith.internal.binding;
 import com.sun.jna.Native;
 import com.sun.jna.Pointer;
 import java.nio.ByteBuffer;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * {@code heapsmith.h} through JNA. Direct mapping with primitives is three times as quick as an
- * interface, so pointers are longs and C's {@code bool} is a byte. Call these only while a {@link
- * Binding} is held, as every {@link Pages} with an address does.
+ * interface, so pointers are longs and C's {@code bool} is a byte. Call these only between {@link
+ * #acquire} and {@link #release}, as every {@link Pages} with an address is.
  */
 public final class CApi {
-  private static final @Nullable String PROBLEM = load();
+  private static final @Nullable String PROBLEM = Binding.firstLoad(CApi.class);
 
   private CApi() {}
-
-  private static @Nullable String load() {
-    // JNA unpacks a library of its own, which needs a usable folder just as ours does.
-    String folder = System.getProperty(NativeFiles.FOLDER_PROPERTY);
-    if (folder != null) System.getProperties().putIfAbsent("jna.tmpdir", folder);
-    try {
-      if (Native.POINTER_SIZE != Long.BYTES) return "the native library needs a 64-bit JVM";
-      JnaWarmUp.onAnotherThread();
-      Binding.acquire();
-      Binding.release();
-      return null;
-    } catch (LinkageError | RuntimeException e) {
-      Throwable cause = e.getMessage() == null && e.getCause() != null ? e.getCause() : e;
-      String reason =
-          String.valueOf(cause.getMessage()).lines().limit(2).collect(Collectors.joining(" "));
-      boolean folderMayBeAtFault =
-          !(cause instanceof IllegalCallerException) && NativeFiles.unpacksLibrary();
-      return "the native library did not load: "
-          + reason
-          + (folderMayBeAtFault ? "; " + NativeFiles.FOLDER_ADVICE : "");
-    }
-  }
 
   /** Why the native library cannot be used; null if it can. */
   public static @Nullable String problem() {
     return PROBLEM;
+  }
+
+  /** Keeps the calls bound until {@link #release}. */
+  static void acquire() {
+    Binding.acquire(CApi.class);
+  }
+
+  static void release() {
+    Binding.release(CApi.class);
   }
 
   static long addressOf(ByteBuffer direct) {
@@ -87,7 +73,11 @@ public final class CApi {
 
   static native void heapsmith_pages_unmap(long pages, long size);
 
-  static native void heapsmith_pages_release(long start, long size);
+  static native byte heapsmith_internal_release(long pages, long size);
+
+  static native byte heapsmith_internal_is_unlocked(long pages, long size);
+
+  static native byte heapsmith_internal_fence_all_threads();
 
   static native long heapsmith_pages_resident(long pages, long size);
 }

@@ -1,5 +1,9 @@
 package io.heapsmith.internal.binding;
 
+import com.sun.jna.JNIEnv;
+import com.sun.jna.Library;
+import com.sun.jna.NativeLibrary;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the frequent calls through JNI, and leaves the rest to JNA. */
@@ -10,18 +14,18 @@ public final class JniEngine extends JnaEngine {
     super(algorithm, pages);
   }
 
-  @SuppressWarnings("restricted")
   private static @Nullable String load() {
     if (CApi.problem() != null) return CApi.problem();
-    try {
-      NativeFiles.loadLibrary(
-          path -> {
-            System.load(path);
-            return path;
-          });
+    try (NativeLibrary library = Binding.openLibrary()) {
+      library
+          .getFunction("heapsmith_internal_register")
+          .invoke(
+              int.class,
+              new Object[] {JNIEnv.CURRENT, JniEngine.class},
+              Map.of(Library.OPTION_ALLOW_OBJECTS, true));
       freeBatch0(0, 0, 0);
       return null;
-    } catch (UnsatisfiedLinkError | IllegalCallerException e) {
+    } catch (LinkageError e) {
       return "the native library's JNI entry points did not load: " + e.getMessage();
     }
   }

@@ -1,17 +1,20 @@
 package io.heapsmith.internal.binding;
 
-import com.sun.jna.Platform;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** The native files that travel in the jar. */
 public final class NativeFiles {
-  static final String FOLDER_PROPERTY = "heapsmith.tmpdir";
+  private static final String FOLDER_PROPERTY = "heapsmith.tmpdir";
   private static final String LIBRARY = "libheapsmith.so";
   private static final String LIBRARY_PROPERTY = "heapsmith.library";
 
@@ -29,6 +32,29 @@ public final class NativeFiles {
         .toAbsolutePath();
   }
 
+  /** JNA unpacks a library of its own, which needs a usable folder just as ours does. */
+  static void shareFolderWithJna() {
+    String folder = System.getProperty(FOLDER_PROPERTY);
+    if (folder != null) System.getProperties().putIfAbsent("jna.tmpdir", folder);
+  }
+
+  /** The folder that was named; or else the temporary one, and then wherever JNA would go. */
+  private static List<Path> folders() {
+    if (System.getProperty(FOLDER_PROPERTY) != null) return List.of(folder());
+    String cache = Objects.requireNonNullElse(System.getenv("XDG_CACHE_HOME"), "");
+    if (cache.isBlank()) cache = System.getProperty("user.home") + "/.cache";
+    return Stream.of(folder().toString(), System.getProperty("jna.tmpdir"), cache + "/JNA/temp")
+        .filter(Objects::nonNull)
+        .map(name -> Path.of(name).toAbsolutePath())
+        .toList();
+  }
+
+  /** As JNA names it; but this must work without JNA. */
+  private static String platform() {
+    String machine = System.getProperty("os.arch").replaceFirst("amd64|x86_64", "x86-64");
+    return (System.getProperty("os.name") + "-" + machine).toLowerCase(Locale.ROOT);
+  }
+
   /** Whether the library is to come out of the jar, and the jar has one. */
   static boolean unpacksLibrary() {
     return System.getProperty(LIBRARY_PROPERTY) == null
@@ -36,15 +62,15 @@ public final class NativeFiles {
   }
 
   private static String resource(String name) {
-    return "/io/heapsmith/native/" + Platform.RESOURCE_PREFIX + "/" + name;
+    // A constant of its own, which a relocating shade rewrites along with the files.
+    return String.join("/", "/io/heapsmith/native", platform(), name);
   }
 
   /** Copies a bundled file over {@code target}, which only its owner may then read and run. */
   public static void extract(String name, Path target) throws IOException {
     try (InputStream in = NativeFiles.class.getResourceAsStream(resource(name))) {
       if (in == null)
-        throw new UnsatisfiedLinkError(
-            "the jar has no " + name + " for " + Platform.RESOURCE_PREFIX);
+        throw new UnsatisfiedLinkError("the jar has no " + name + " for " + platform());
       try (OutputStream out = Files.newOutputStream(target)) {
         in.transferTo(out);
       }
@@ -59,8 +85,21 @@ public final class NativeFiles {
   static <T> T loadLibrary(Function<String, T> loader) {
     String named = System.getProperty(LIBRARY_PROPERTY);
     if (named != null) return loader.apply(Path.of(named).toAbsolutePath().toString());
+    UnsatisfiedLinkError first = null;
+    for (Path folder : folders()) {
+      try {
+        return loadFrom(folder, loader);
+      } catch (UnsatisfiedLinkError e) {
+        if (first == null) first = e;
+        else first.addSuppressed(e);
+      }
+    }
+    throw Objects.requireNonNull(first);
+  }
+
+  private static <T> T loadFrom(Path folder, Function<String, T> loader) {
     try {
-      Path copy = Files.createTempFile(folder(), "libheapsmith-", ".so");
+      Path copy = Files.createTempFile(folder, "libheapsmith-", ".so");
       try {
         extract(LIBRARY, copy);
         return loader.apply(copy.toString());
@@ -69,7 +108,7 @@ public final class NativeFiles {
       }
     } catch (IOException e) {
       throw (UnsatisfiedLinkError)
-          new UnsatisfiedLinkError("cannot write to " + folder() + " (" + e + ")").initCause(e);
+          new UnsatisfiedLinkError("cannot write to " + folder + " (" + e + ")").initCause(e);
     }
   }
 }

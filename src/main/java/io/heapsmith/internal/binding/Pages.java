@@ -13,7 +13,7 @@ import java.util.Objects;
  * unreachable, so no Java code can touch unmapped memory; {@link #release} frees the pages sooner.
  */
 public final class Pages {
-  private static final Cleaner CLEANER = Cleaner.create();
+  static final Cleaner CLEANER = Cleaner.create();
   private static final int ALIGNMENT = 4096;
   private static final int PAGE_SIZE = readPageSize();
 
@@ -39,10 +39,10 @@ public final class Pages {
       return new Pages(
           padded.slice(-padded.alignmentOffset(0, ALIGNMENT) & (ALIGNMENT - 1), size), 0, false);
     }
-    Binding.acquire();
+    CApi.acquire();
     long address = CApi.heapsmith_pages_map(size);
     if (address == 0) {
-      Binding.release();
+      CApi.release();
       throw new OutOfMemoryError("the system refused to map " + size + " bytes");
     }
     ByteBuffer bytes = new Pointer(address).getByteBuffer(0, size);
@@ -50,7 +50,7 @@ public final class Pages {
         bytes,
         () -> {
           CApi.heapsmith_pages_unmap(address, size);
-          Binding.release();
+          CApi.release();
         });
     return new Pages(bytes, address, true);
   }
@@ -59,18 +59,18 @@ public final class Pages {
   public static Pages over(ByteBuffer buffer) {
     ByteBuffer bytes = buffer.slice();
     if (!bytes.isDirect() || CApi.problem() != null) return new Pages(bytes, 0, false);
-    Binding.acquire();
-    CLEANER.register(bytes, Binding::release);
+    CApi.acquire();
+    CLEANER.register(bytes, CApi::release);
     return new Pages(bytes, CApi.addressOf(bytes), false);
   }
 
   private static int readPageSize() {
     if (CApi.problem() != null) return ALIGNMENT;
-    Binding.acquire();
+    CApi.acquire();
     try {
       return (int) CApi.heapsmith_page_size();
     } finally {
-      Binding.release();
+      CApi.release();
     }
   }
 
@@ -88,32 +88,23 @@ public final class Pages {
     return address;
   }
 
-  /** A view of the first bytes. */
-  public Pages front(int size) {
-    return new Pages(bytes.slice(0, size), address, mapped);
-  }
-
   public boolean isMapped() {
     return mapped;
   }
 
-  /** Gives back the whole pages in a range, if they are mapped. They then read as zeros. */
+  /** Gives back whole pages, if they are mapped and the system will take them. */
   public void release(long offset, long length) {
     Objects.checkFromIndexSize(offset, length, bytes.capacity());
-    releaseUnchecked(offset, length);
-  }
-
-  public void releaseAll() {
-    // The mapping itself ends on a page boundary.
-    releaseUnchecked(0, bytes.capacity() + pageSize() - 1L);
-  }
-
-  private void releaseUnchecked(long offset, long length) {
     try {
-      if (mapped) CApi.heapsmith_pages_release(address + offset, length);
+      if (mapped) CApi.heapsmith_internal_release(address + offset, length);
     } finally {
       Reference.reachabilityFence(bytes);
     }
+  }
+
+  public void releaseAll() {
+    // The system rounds the length up to a page, where the mapping itself ends.
+    release(0, bytes.capacity());
   }
 
   /** How many bytes are in memory now. */

@@ -26,9 +26,9 @@ final class HeapDump implements Engine.Visitor {
     this.map = new int[Math.min(capacity, MAP_CELLS)];
   }
 
-  static String of(Twin heap, String name, boolean everything) {
-    HeapDump dump = new HeapDump(heap.capacity, everything);
-    dump.print(name + " heap of " + heap.capacity + " bytes\n    offset       size  state");
+  static String of(Engine heap, int capacity, String name, boolean everything) {
+    HeapDump dump = new HeapDump(capacity, everything);
+    dump.print(name + " heap of " + capacity + " bytes\n    offset       size  state");
     boolean whole = heap.walk(dump);
     dump.printRepeats();
     if (dump.blocks > dump.blocksShown)

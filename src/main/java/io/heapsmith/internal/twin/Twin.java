@@ -130,7 +130,7 @@ abstract class Twin extends Region implements Engine {
 
   @Override
   public final String dump(boolean everything) {
-    return HeapDump.of(this, name, everything);
+    return HeapDump.of(this, capacity, name, everything);
   }
 
   private final class Counter implements Visitor {

@@ -1,0 +1,109 @@
+package io.heapsmith.internal.binding;
+
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import java.lang.ref.WeakReference;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentSkipListMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Direct buffers at made-up addresses, for when there is no native library. Only the garbage
+ * collector frees one, so a released buffer counts against the limit, and is used again, until
+ * then.
+ */
+public final class BufferSpace implements AddressSpace {
+  /** What a direct buffer can hold at a page's alignment: 2 GiB - 64 KiB. */
+  public static final long LARGEST = (1L << 31) - (1 << 16);
+
+  private static final long FIRST = 1 << 20;
+  private static final long LARGEST_STEP = 256 << 20;
+
+  /** While it is in use, {@link Windows} holds the buffer strongly. */
+  private record Buffer(WeakReference<ByteBuffer> bytes, long size, boolean inUse) {}
+
+  private final long limit;
+  private final NavigableMap<Long, Buffer> buffers = new ConcurrentSkipListMap<>();
+  private boolean refused;
+
+  public BufferSpace(long limit) {
+    this.limit = limit & -Pages.pageSize();
+    Map<Long, Buffer> all = buffers;
+    Pages.CLEANER.register(this, () -> all.keySet().forEach(Windows::forget));
+  }
+
+  @Override
+  public boolean isPaged() {
+    return false;
+  }
+
+  @Override
+  public long largestMapping() {
+    return LARGEST;
+  }
+
+  @Override
+  public synchronized @Nullable Mapping map(long size) {
+    refused = false;
+    long taken = 0;
+    long vacant = 0;
+    for (Map.Entry<Long, Buffer> entry : buffers.entrySet()) {
+      Buffer buffer = entry.getValue();
+      ByteBuffer bytes = buffer.bytes.get();
+      if (bytes == null) vacant = entry.getKey();
+      else if (!buffer.inUse && buffer.size >= size) return use(entry.getKey(), bytes);
+      else taken += buffer.size;
+    }
+    if (size > limit - taken) return null;
+    // Buffers cannot be joined. So once a sixteenth of the limit is outgrown, all the rest is taken
+    // in one piece, in which freed memory serves any size.
+    long step = Math.max(size, Math.min(Math.max(taken, FIRST), LARGEST_STEP));
+    long wish = taken + step > limit / 16 ? Math.min(limit - taken, LARGEST) : step;
+    ByteBuffer bytes = allocate(wish);
+    if (bytes == null && wish > size) bytes = allocate(step < wish ? step : size);
+    refused = bytes == null;
+    return bytes == null ? null : use(vacant != 0 ? vacant : Windows.makeUpAddress(), bytes);
+  }
+
+  private static @Nullable ByteBuffer allocate(long size) {
+    try {
+      return Pages.map((int) size).bytes();
+    } catch (OutOfMemoryError refused) {
+      return null;
+    }
+  }
+
+  private Mapping use(long start, ByteBuffer bytes) {
+    buffers.put(start, new Buffer(new WeakReference<>(bytes), bytes.capacity(), true));
+    Windows.show(start, bytes);
+    return new Mapping(start, bytes.capacity());
+  }
+
+  @Override
+  public synchronized boolean wasRefused() {
+    return refused;
+  }
+
+  @Override
+  public boolean canRelease(long start, long size) {
+    Buffer buffer = buffers.get(start);
+    return buffer != null && buffer.size == size;
+  }
+
+  @Override
+  public synchronized boolean release(long start, long size) {
+    if (!canRelease(start, size)) return false;
+    buffers.put(start, new Buffer(Objects.requireNonNull(buffers.get(start)).bytes, size, false));
+    Windows.hide(start);
+    return true;
+  }
+
+  @Override
+  public ByteBuffer view(long address, int length) {
+    long start = address & (-2L * Windows.STEP);
+    return Windows.at(start).slice((int) (address - start), length).order(LITTLE_ENDIAN);
+  }
+}

@@ -1,0 +1,128 @@
+package io.heapsmith.internal.pool;
+
+import io.heapsmith.internal.binding.Memory;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One front's tables of cells, by number: how a handle leads to its block. Each number belongs to a
+ * slab, a region or one large block. Any thread may read; the front's lock guards changes.
+ */
+final class Directory {
+  private static final int COUNT_BITS = 16;
+  // Neighbouring slots start at unrelated stamps, so that a handle plus one is no handle.
+  private static final long SLOT_SALT = 0x2779B1L << Handle.STAMP_SHIFT;
+
+  private final int front;
+  private final Object keeper;
+
+  // A table's address, then its count of cells. In one array, a lookup touches no other object.
+  private long[] tables = new long[4];
+  private @Nullable Object[] owners = new Object[4];
+
+  // A number's next table starts at a stamp that no handle to an earlier one has.
+  private long[] firstStamps = new long[4];
+  private int[] unused = new int[4];
+  private int unusedCount;
+  private int numbers = 1;
+
+  Directory(int front, Object keeper) {
+    this.front = front;
+    this.keeper = keeper;
+  }
+
+  /** The address of the handle's cell, or 0 if it has none. */
+  long cellOf(long handle) {
+    long[] all = tables;
+    int table = Handle.table(handle);
+    int slot = Handle.slot(handle);
+    if (table >= all.length) return 0;
+    long entry = all[table];
+    return slot < (char) entry ? (entry >>> COUNT_BITS) + (long) slot * Cell.BYTES : 0;
+  }
+
+  /** The address of a block, given its handle, its cell's address and the cell. */
+  static long blockOf(long handle, long at, long cell) {
+    return Cell.address(cell, at - (long) Handle.slot(handle) * Cell.BYTES);
+  }
+
+  /** The handle has a cell. */
+  long blockOf(long handle) {
+    long at = cellOf(handle);
+    return blockOf(handle, at, read(at));
+  }
+
+  long read(long at) {
+    return Memory.getLong(keeper, at);
+  }
+
+  void write(long at, long cell) {
+    Memory.putLong(keeper, at, cell);
+  }
+
+  @Nullable Object ownerOf(long handle) {
+    @Nullable Object[] all = owners;
+    return Handle.table(handle) < all.length ? all[Handle.table(handle)] : null;
+  }
+
+  boolean isFull() {
+    return unusedCount == 0 && numbers == Handle.TABLES;
+  }
+
+  /** Takes a number. Returns the handle that its first slot starts with. */
+  long reserve() {
+    int table = unusedCount > 0 ? unused[--unusedCount] : newNumber();
+    return Handle.of(firstStamps[table], front, table, 0);
+  }
+
+  private int newNumber() {
+    if (numbers == tables.length) {
+      long[] moreTables = Arrays.copyOf(tables, 2 * numbers);
+      @Nullable Object[] moreOwners = Arrays.copyOf(owners, 2 * numbers);
+      // A reader that sees the new arrays must see what is in them.
+      VarHandle.releaseFence();
+      tables = moreTables;
+      owners = moreOwners;
+      firstStamps = Arrays.copyOf(firstStamps, 2 * numbers);
+      unused = Arrays.copyOf(unused, 2 * numbers);
+    }
+    // At random, so that another allocator's handle is almost surely refused.
+    firstStamps[numbers] = ThreadLocalRandom.current().nextLong() & Handle.STAMP;
+    return numbers++;
+  }
+
+  static long firstStamp(long first, int slot) {
+    return first + slot * SLOT_SALT;
+  }
+
+  /** The cells have been written. A large block has none. */
+  void publish(long first, Object owner, long cells, int count) {
+    owners[Handle.table(first)] = owner;
+    tables[Handle.table(first)] = cells << COUNT_BITS | count;
+  }
+
+  void remove(long first) {
+    int table = Handle.table(first);
+    long cells = tables[table] >>> COUNT_BITS;
+    long mostFrees = 0;
+    for (int slot = 0; slot < (char) tables[table]; slot++) {
+      long stamp = read(cells + (long) slot * Cell.BYTES) & Handle.STAMP;
+      long frees = (stamp - (firstStamp(first, slot) & Handle.STAMP)) >>> Handle.STAMP_SHIFT;
+      mostFrees = Math.max(mostFrees, frees);
+    }
+    firstStamps[table] += (mostFrees + 1) * Handle.ONE_STAMP;
+    tables[table] = 0;
+    owners[table] = null;
+    unused[unusedCount++] = table;
+  }
+
+  /** Ends every handle, and returns what owned the tables, with nulls between. */
+  @Nullable Object[] close() {
+    @Nullable Object[] all = owners;
+    tables = new long[0];
+    owners = new Object[0];
+    return all;
+  }
+}

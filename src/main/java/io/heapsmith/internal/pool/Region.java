@@ -1,0 +1,107 @@
+package io.heapsmith.internal.pool;
+
+import io.heapsmith.Algorithm;
+import io.heapsmith.BlockInfo;
+import io.heapsmith.Heap;
+import io.heapsmith.internal.binding.AddressSpace;
+
+/**
+ * A span that holds a {@link Heap}, from which medium blocks and slabs are cut. None of those is
+ * under 1 KiB, so each KiB of the heap has one cell, for the block that starts in it.
+ *
+ * <pre>
+ * | the heap ...                                 | cells |
+ * </pre>
+ */
+final class Region extends SizeIndex.Entry<Region> {
+  static final int SMALLEST_CUT = 1024;
+  static final int LARGEST = Handle.SLOTS * SMALLEST_CUT;
+
+  final Span span;
+  final long first;
+  final Decay decay = new Decay();
+  private final Heap heap;
+  private final Directory directory;
+  private final long cells;
+  private int blocks;
+
+  /** The bytes that are not cut, the heap's own bookkeeping among them. */
+  int free;
+
+  /** A guess at the largest request that it could meet, on the high side. */
+  int room;
+
+  /** The bytes freed, or never used, since pages were last given back. */
+  int loose;
+
+  /** The bytes of pages given back. Only a cut can touch them, so they are charged before one. */
+  int released;
+
+  Region(Span span, Settings settings, AddressSpace space, Directory directory) {
+    int count = (int) (span.size / SMALLEST_CUT);
+    int capacity = (int) span.size - count * Cell.BYTES;
+    this.span = span;
+    this.directory = directory;
+    this.cells = span.start + capacity;
+    this.heap =
+        Heap.builder()
+            .algorithm(settings.algorithm())
+            .backend(settings.backend())
+            .over(space.view(span.start, capacity))
+            .build();
+    free = capacity;
+    room = capacity;
+    first = directory.reserve();
+    for (int slot = 0; slot < count; slot++)
+      directory.write(cellAt(slot), Cell.placed(Directory.firstStamp(first, slot), 0));
+    directory.publish(first, this, cells, count);
+  }
+
+  private long cellAt(int slot) {
+    return cells + (long) slot * Cell.BYTES;
+  }
+
+  boolean isEmpty() {
+    return blocks == 0;
+  }
+
+  /** Returns the handle of a block that is not live yet, or 0. */
+  long cut(int size, int alignment) {
+    boolean plain = alignment <= SizeClasses.GRANULE && heap.algorithm() != Algorithm.COMPACT;
+    long offset = plain ? heap.allocate(size) : heap.allocate(size, alignment);
+    if (offset == 0) {
+      room = size - 1;
+      return 0;
+    }
+    int slot = (int) (offset / SMALLEST_CUT);
+    long stamp = directory.read(cellAt(slot));
+    directory.write(cellAt(slot), Cell.placed(stamp, cells - span.start - offset));
+    blocks++;
+    free -= size;
+    room = Math.max(0, Math.min(room, free));
+    return Handle.beside(first, stamp, slot);
+  }
+
+  void free(long handle, int size) {
+    heap.free(directory.blockOf(handle) - span.start);
+    blocks--;
+    free += size;
+    room = free > span.size / 2 ? free : Math.min(free, room + size);
+  }
+
+  /** Gives back the pages inside free blocks. Returns by how much {@link #released} rose. */
+  int releaseFreePages(AddressSpace space) {
+    heap.trim();
+    int before = released;
+    int now = 0;
+    for (BlockInfo block : heap.blocks()) {
+      // A free block keeps its links and sizes within a granule of its ends.
+      long from = Supply.wholePages(block.offset() + SizeClasses.GRANULE);
+      long to = (block.offset() + block.size() - SizeClasses.GRANULE) & -Supply.PAGE;
+      if (!block.used() && from < to && space.release(span.start + from, to - from))
+        now += (int) (to - from);
+    }
+    released = Math.max(before, now);
+    return released - before;
+  }
+}

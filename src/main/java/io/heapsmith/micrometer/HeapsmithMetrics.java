@@ -1,0 +1,93 @@
+package io.heapsmith.micrometer;
+
+import static java.util.Objects.requireNonNull;
+
+import io.heapsmith.Allocator;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tag;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.BaseUnits;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
+
+/**
+ * An {@link Allocator}'s figures as meters named {@code heapsmith.*}, with its name in the tag
+ * {@code allocator}. The registry keeps the allocator reachable until this is closed.
+ *
+ * <pre>{@code
+ * new HeapsmithMetrics(allocator).bindTo(registry);
+ * }</pre>
+ */
+public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
+  private final Allocator allocator;
+  private final Tags tags;
+  private final List<Runnable> removals = new ArrayList<>();
+
+  public HeapsmithMetrics(Allocator allocator) {
+    this(allocator, Tags.empty());
+  }
+
+  /** The tags are added to every meter. */
+  public HeapsmithMetrics(Allocator allocator, Iterable<Tag> tags) {
+    this.allocator = requireNonNull(allocator, "allocator");
+    this.tags =
+        Tags.of("allocator", allocator.name().isEmpty() ? "root" : allocator.name()).and(tags);
+  }
+
+  @Override
+  public synchronized void bindTo(MeterRegistry registry) {
+    String bytes = BaseUnits.BYTES;
+    gauge(registry, "requested", bytes, "In live blocks", a -> a.stats().requested());
+    gauge(
+        registry, "cached", bytes, "In freed blocks that wait in caches", a -> a.stats().cached());
+    gauge(registry, "stranded", bytes, "Held, and free between live blocks", Allocator::stranded);
+    gauge(registry, "held", bytes, "The most that can be resident now", a -> a.stats().held());
+    gauge(registry, "peak", bytes, "The most that has been held", a -> a.stats().peak());
+    gauge(registry, "limit", bytes, "The most that may be held", a -> a.stats().limit());
+    gauge(registry, "blocks", BaseUnits.OBJECTS, "Live blocks", a -> a.stats().liveBlocks());
+    counter(registry, "failures", "Requests that were refused", a -> a.stats().failures());
+    counter(registry, "mappings", "Times that it took new pages", a -> a.stats().mappings());
+  }
+
+  private void gauge(
+      MeterRegistry registry,
+      String name,
+      String unit,
+      String what,
+      ToDoubleFunction<Allocator> figure) {
+    keep(
+        registry,
+        Gauge.builder("heapsmith." + name, allocator, figure)
+            .tags(tags)
+            .baseUnit(unit)
+            .description(what)
+            .strongReference(true)
+            .register(registry));
+  }
+
+  private void counter(
+      MeterRegistry registry, String name, String what, ToDoubleFunction<Allocator> figure) {
+    keep(
+        registry,
+        FunctionCounter.builder("heapsmith." + name, allocator, figure)
+            .tags(tags)
+            .description(what)
+            .register(registry));
+  }
+
+  private void keep(MeterRegistry registry, Meter meter) {
+    removals.add(() -> registry.remove(meter));
+  }
+
+  /** Removes the meters from their registries. The allocator stays open. */
+  @Override
+  public synchronized void close() {
+    removals.forEach(Runnable::run);
+    removals.clear();
+  }
+}

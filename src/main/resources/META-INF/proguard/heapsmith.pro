@@ -1,0 +1,13 @@
+# Rules for ProGuard and R8.
+
+# JNA finds C functions by their methods' names, and its own C code finds its classes by theirs.
+-keepclassmembers class io.heapsmith.internal.binding.* { native <methods>; }
+-keep class com.sun.jna.** { *; }
+-keepattributes *Annotation*
+
+# Flight Recorder reads these by reflection.
+-keepclassmembers class io.heapsmith.** extends jdk.jfr.Event { <fields>; }
+
+# Method handles' calls, the adapters' libraries, and the tools that this jar leaves out.
+-dontwarn io.heapsmith.**
+-dontwarn com.sun.jna.**

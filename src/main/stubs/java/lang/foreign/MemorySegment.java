@@ -1,0 +1,23 @@
+package java.lang.foreign;
+
+import java.nio.Buffer;
+import java.util.function.Consumer;
+
+/** More signatures of Java 22. */
+@SuppressWarnings("DoNotCallSuggester")
+public interface MemorySegment {
+  /** A segment's lifetime. */
+  interface Scope {}
+
+  static MemorySegment ofBuffer(Buffer buffer) {
+    throw new UnsupportedOperationException("only a signature");
+  }
+
+  long address();
+
+  MemorySegment asSlice(long offset, long size);
+
+  MemorySegment reinterpret(long size);
+
+  MemorySegment reinterpret(Arena arena, Consumer<MemorySegment> cleanup);
+}

@@ -1,0 +1,57 @@
+package io.heapsmith.micrometer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.heapsmith.Allocator;
+import io.heapsmith.Block;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.io.IOException;
+import java.nio.file.Path;
+import jdk.jfr.Recording;
+import jdk.jfr.consumer.RecordingFile;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class WatchingTest {
+  @Test
+  void metersFollowTheAllocatorUntilTheyAreRemoved() {
+    MeterRegistry registry = new SimpleMeterRegistry();
+    try (Allocator root = Allocator.builder().build();
+        Allocator child = root.child("tenant", 1 << 20);
+        HeapsmithMetrics metrics = new HeapsmithMetrics(child);
+        Block block = child.allocate(100)) {
+      metrics.bindTo(registry);
+      assertThat(child.tryAllocate(2 << 20)).isNull();
+      assertThat(registry.get("heapsmith.requested").tag("allocator", "tenant").gauge().value())
+          .isEqualTo(100);
+      assertThat(registry.get("heapsmith.limit").gauge().value()).isEqualTo(1 << 20);
+      assertThat(registry.get("heapsmith.failures").functionCounter().count()).isEqualTo(1);
+    }
+    assertThat(registry.getMeters()).isEmpty();
+  }
+
+  @Test
+  void theFlightRecorderHearsOfGrowthRefusalsAndGivingBack(@TempDir Path folder)
+      throws IOException {
+    try (Recording recording = new Recording();
+        Allocator allocator = Allocator.builder().name("cache").limit(4 << 20).build()) {
+      recording.start();
+      try (Block block = allocator.allocate(3 << 20)) {
+        assertThat(allocator.tryAllocate(2 << 20)).isNull();
+      }
+      allocator.trim();
+      recording.dump(folder.resolve("events.jfr"));
+    }
+    assertThat(RecordingFile.readAllEvents(folder.resolve("events.jfr")))
+        .filteredOn(event -> event.getEventType().getName().startsWith("heapsmith."))
+        .map(
+            event ->
+                event.getEventType().getName()
+                    + " "
+                    + (event.hasField("bytes")
+                        ? event.getLong("bytes") >> 20
+                        : event.getString("allocator")))
+        .contains("heapsmith.Growth 3", "heapsmith.Refusal cache", "heapsmith.GiveBack 3");
+  }
+}
