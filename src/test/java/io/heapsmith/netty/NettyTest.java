@@ -32,7 +32,7 @@ import org.junit.jupiter.api.Test;
 
 class NettyTest {
   private final Allocator allocator = Allocator.builder().limit(64 << 20).build();
-  private final ByteBufAllocator buffers = new HeapsmithByteBufAllocator(allocator);
+  private final ByteBufAllocator buffers = HeapsmithByteBufAllocator.of(allocator);
 
   @AfterEach
   void nothingLeaks() {
@@ -119,8 +119,29 @@ class NettyTest {
   void aBufferThatCannotGrowKeepsItsContents() {
     ByteBuf buffer = buffers.directBuffer(8).writeLong(42);
     assertThatThrownBy(() -> buffer.ensureWritable(65 << 20))
-        .isInstanceOf(AllocationFailedException.class);
+        .isInstanceOf(OutOfMemoryError.class)
+        .hasCauseInstanceOf(AllocationFailedException.class);
     assertThat(buffer.readLong()).isEqualTo(42);
+    buffer.release();
+  }
+
+  @Test
+  @SuppressWarnings("deprecation")
+  void theReleasedConstructorStillThrowsOurException() {
+    ByteBufAllocator released = new HeapsmithByteBufAllocator(allocator);
+    ByteBuf buffer = released.directBuffer(8);
+    assertThatThrownBy(() -> released.directBuffer(65 << 20))
+        .isInstanceOf(AllocationFailedException.class);
+    assertThatThrownBy(() -> buffer.capacity(65 << 20))
+        .isInstanceOf(AllocationFailedException.class);
+    buffer.release();
+  }
+
+  @Test
+  void aLargeBufferGrowsInPlaceToMostOfTheLimit() {
+    ByteBuf buffer = buffers.directBuffer(1 << 20).writeLong(42);
+    assertThat(buffer.ensureWritable(58 << 20).readLong()).isEqualTo(42);
+    assertThat(allocator.stats().peak()).isEqualTo(buffer.capacity());
     buffer.release();
   }
 }
