@@ -2,19 +2,15 @@ package io.heapsmith.arrow;
 
 import static java.util.Objects.requireNonNull;
 
-import io.heapsmith.AllocationFailedException;
 import io.heapsmith.Allocator;
-import io.heapsmith.Block;
-import java.nio.ByteBuffer;
+import org.apache.arrow.memory.AllocationListener;
 import org.apache.arrow.memory.AllocationManager;
-import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.OutOfMemoryException;
-import org.apache.arrow.memory.ReferenceManager;
-import org.apache.arrow.memory.RootAllocator;
 
 /**
- * Gives Arrow its buffers from an {@link Allocator}. Past the limit, Arrow's own {@link
+ * Gives Arrow its buffers from an {@link Allocator}. When that has no room, whatever Arrow has
+ * counted, Arrow's listener may spill and have the request tried again, and then Arrow's own {@link
  * OutOfMemoryException} is thrown. Arrow works with addresses, so this needs the native library.
  *
  * <pre>{@code
@@ -25,72 +21,25 @@ import org.apache.arrow.memory.RootAllocator;
  * }</pre>
  */
 public final class HeapsmithArrow {
-  /** What the Arrow format recommends. */
-  private static final int ALIGNMENT = 64;
-
   private HeapsmithArrow() {}
 
-  /** Returns a new root allocator. Close it before {@code allocator}. */
+  /**
+   * Returns a new root allocator, whose limit is the allocator's and whose reservations hold real
+   * memory. Close it before {@code allocator}.
+   */
   public static BufferAllocator rootAllocator(Allocator allocator) {
-    return new RootAllocator(
-        RootAllocator.configBuilder().allocationManagerFactory(factory(allocator)).build());
+    return rootAllocator(allocator, AllocationListener.NOOP);
   }
 
-  /** {@return a factory, for a root allocator that you configure yourself} */
+  /** Like {@link #rootAllocator(Allocator)}, with a listener. */
+  public static BufferAllocator rootAllocator(Allocator allocator, AllocationListener listener) {
+    return new BlockRootAllocator(
+        new BlockFactory(requireNonNull(allocator, "allocator")),
+        requireNonNull(listener, "listener"));
+  }
+
+  /** {@return a factory, for a root allocator that you configure yourself, its limit included} */
   public static AllocationManager.Factory factory(Allocator allocator) {
-    return new Factory(requireNonNull(allocator, "allocator"));
-  }
-
-  private record Factory(Allocator allocator) implements AllocationManager.Factory {
-    @Override
-    public AllocationManager create(BufferAllocator accountant, long size) {
-      Block block;
-      try {
-        block = allocator.allocate(size, ALIGNMENT);
-      } catch (AllocationFailedException e) {
-        throw new OutOfMemoryException(e.getMessage(), e);
-      }
-      try {
-        return new Manager(accountant, block, block.address());
-      } catch (RuntimeException e) {
-        block.close();
-        throw e;
-      }
-    }
-
-    @Override
-    public ArrowBuf empty() {
-      return new ArrowBuf(ReferenceManager.NO_OP, null, 0, 0);
-    }
-  }
-
-  private static final class Manager extends AllocationManager {
-    private final Block block;
-    private final long address;
-
-    // Keeps the pages mapped for as long as Arrow has their address, even if the allocator closes.
-    private final ByteBuffer view;
-
-    Manager(BufferAllocator accountant, Block block, long address) {
-      super(accountant);
-      this.block = block;
-      this.address = address;
-      this.view = block.asByteBuffer();
-    }
-
-    @Override
-    public long getSize() {
-      return view.capacity();
-    }
-
-    @Override
-    protected long memoryAddress() {
-      return address;
-    }
-
-    @Override
-    protected void release0() {
-      block.close();
-    }
+    return new BlockFactory(requireNonNull(allocator, "allocator"));
   }
 }
