@@ -1,41 +1,48 @@
 package io.heapsmith.benchmarks;
 
+import java.util.Arrays;
 import java.util.Random;
-import java.util.function.IntFunction;
-import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 
 /** Keeps blocks live, and replaces one at random at each step. The choices are drawn beforehand. */
 final class Churn {
-  private static final int STEPS = 1 << 16;
-
   private final Slots slots;
   private final int[] chosen;
   private final int[] sizes;
+  private final int blocks;
   // In the middle of an array, so that two threads' counters never share a cache line.
   private final int[] step = new int[64];
 
-  private Churn(IntFunction<Slots> maker, int live, int seed, ToIntFunction<Random> size) {
+  Churn(Slots slots, Workload workload, int seed) {
     Random random = new Random(seed);
-    slots = maker.apply(live);
-    chosen = random.ints(STEPS, 0, live).toArray();
-    sizes = IntStream.generate(() -> size.applyAsInt(random)).limit(STEPS).toArray();
-    for (int slot = 0; slot < live; slot++) slots.allocate(slot, sizes[slot]);
+    int steps = Math.max(1 << 16, 8 * Integer.highestOneBit(workload.blocks));
+    this.slots = slots;
+    blocks = workload.blocks;
+    chosen = random.ints(steps, 0, blocks).toArray();
+    sizes = sizes(workload, random, steps);
+    for (int slot = 0; slot < blocks; slot++) slots.allocate(slot, sizes[slot]);
   }
 
-  /** 4,096 blocks of 16..1024 bytes. */
-  static Churn small(IntFunction<Slots> maker, int seed) {
-    return new Churn(maker, 4096, seed, random -> random.nextInt(16, 1025));
-  }
-
-  /** 1,024 blocks of 16 bytes to 1 MiB, with each doubling as likely as another. */
-  static Churn mixed(IntFunction<Slots> maker) {
-    return new Churn(maker, 1024, 0, random -> (int) Math.pow(2, random.nextDouble(4, 20)));
+  static int[] sizes(Workload workload, Random random, int count) {
+    double ratio = (double) workload.largest / workload.smallest;
+    return IntStream.generate(
+            () -> (int) (workload.smallest * Math.pow(ratio, random.nextDouble())))
+        .limit(count)
+        .toArray();
   }
 
   void step() {
-    int now = step[32]++ & (STEPS - 1);
+    int now = step[32]++ & (chosen.length - 1);
     slots.free(chosen[now]);
     slots.allocate(chosen[now], sizes[now]);
+  }
+
+  /** Worked out afterwards, so that the steps keep no count. */
+  long liveBytes() {
+    int[] live = Arrays.copyOf(sizes, blocks);
+    long steps = Integer.toUnsignedLong(step[32]);
+    for (long i = Math.max(0, steps - chosen.length); i < steps; i++)
+      live[chosen[(int) (i % chosen.length)]] = sizes[(int) (i % chosen.length)];
+    return IntStream.of(live).asLongStream().sum();
   }
 }

@@ -54,7 +54,9 @@ public class CrossingBenchmark {
     region = heap.region();
     if (!way.endsWith("-batch"))
       slots =
-          (way.equals("allocator") ? Ours.allocator(Allocator.builder()) : Ours.heap(backend))
+          (way.equals("allocator")
+                  ? Ours.blocks(Allocator.builder().build(), 0)
+                  : Ours.heap(backend))
               .apply(LIVE);
     for (int slot = 0; slot < LIVE; slot++) {
       if (slots != null) slots.allocate(slot, sizes[slot]);

@@ -19,15 +19,16 @@ public class HandOverBenchmark {
   private static final int PARCEL = 64;
 
   @Param public Subject subject;
+  @Param public Workload workload;
 
-  private final int[] sizes = new Random(0).ints(RING * 16, 16, 1025).toArray();
+  private final int[] sizes = Churn.sizes(Workload.HAND_OVER, new Random(0), RING * 16);
   private final AtomicLong produced = new AtomicLong();
   private final AtomicLong consumed = new AtomicLong();
   private Slots ring;
 
   @Setup
   public void open() {
-    ring = subject.open(/* freedByAnotherThread= */ true).apply(RING);
+    ring = subject.open(workload).apply(RING);
   }
 
   @Benchmark

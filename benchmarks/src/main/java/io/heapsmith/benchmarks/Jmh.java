@@ -1,12 +1,14 @@
 package io.heapsmith.benchmarks;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Mode;
-import org.openjdk.jmh.profile.GCProfiler;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
@@ -15,72 +17,100 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
-/** Runs one benchmark in a JVM of its own, with the same settings for all. */
-record Jmh(RunResult result) {
-  private static final String[] FLAGS = {
-    "-Xms1g",
-    "-Xmx1g",
-    "-XX:+AlwaysPreTouch",
-    "-XX:MaxDirectMemorySize=4g",
-    "--enable-native-access=ALL-UNNAMED",
-    "--add-opens=java.base/java.nio=ALL-UNNAMED"
-  };
+/** One benchmark with its settings. Each {@link #fork} runs it in a new JVM. */
+final class Jmh {
+  /** How many JVMs each cell gets. */
+  static final int FORKS =
+      Integer.parseInt(Objects.requireNonNullElse(System.getenv("FORKS"), "5"));
 
-  // The quickest that we can make Netty: Unsafe, no leak detection, and the caches of its own
-  // threads.
-  private static final String[] NETTY_TUNING = {
-    "-Dio.netty.noUnsafe=false",
-    "-Dio.netty.leakDetection.level=disabled",
-    "-Dio.netty.allocator.useCacheForAllThreads=true",
-    "-Dio.netty.allocator.useCachedMagazinesForNonEventLoopThreads=true",
-    "-Djmh.executor=CUSTOM",
-    "-Djmh.executor.class=" + NettyThreads.class.getName()
-  };
+  private final String benchmark;
+  private final Map<String, String> parameters;
+  private final int threads;
+  private final List<String> flags = Jvm.flags();
+  private final List<Double> times = new ArrayList<>();
+  private long live;
+  private long resident;
+  private int weighings;
 
-  static Jmh run(String benchmark, String parameter, String value) throws RunnerException {
-    System.err.println("measuring " + benchmark + " " + value.toLowerCase(Locale.ROOT));
-    ChainedOptionsBuilder options =
-        new OptionsBuilder()
-            .include("\\." + benchmark + "$")
-            .mode(benchmark.equals("latency") ? Mode.SampleTime : Mode.AverageTime)
-            .timeUnit(TimeUnit.NANOSECONDS)
-            .forks(1)
-            .warmupIterations(3)
-            .warmupTime(TimeValue.milliseconds(400))
-            .measurementIterations(5)
-            .measurementTime(TimeValue.milliseconds(250))
-            .jvmArgsAppend(flagsFor(value))
-            .addProfiler(GCProfiler.class)
-            .shouldFailOnError(true)
-            .verbosity(VerboseMode.SILENT);
-    if (!parameter.isEmpty()) options.param(parameter, value);
-    return new Jmh(new Runner(options.build()).runSingle());
+  Jmh(String benchmark, Map<String, String> parameters, int threads) {
+    this.benchmark = benchmark;
+    this.parameters = parameters;
+    this.threads = threads;
+    flags.addAll(Jvm.NETTY_TUNING);
   }
 
-  private static String[] flagsFor(String subject) {
-    List<String> flags = new ArrayList<>(List.of(FLAGS));
-    if (subject.endsWith("TUNED")) flags.addAll(List.of(NETTY_TUNING));
-    if (Runtime.version().feature() >= 23) flags.add("--sun-misc-unsafe-memory-access=allow");
-    return flags.toArray(String[]::new);
+  static Jmh of(String benchmark) {
+    return new Jmh(benchmark, Map.of(), 1);
   }
 
-  /** For work that makes little garbage, where any more time is noise. */
-  double quickest() {
-    return result.getPrimaryResult().getStatistics().getMin();
+  /** Runs it on the kind of thread that event loops have, which Netty's caches are made for. */
+  Jmh onNettyThreads() {
+    flags.addAll(
+        List.of("-Djmh.executor=CUSTOM", "-Djmh.executor.class=" + NettyThreads.class.getName()));
+    return this;
   }
 
-  /** The median iteration's, which one disturbed iteration does not move. */
+  /** Gives the cells their forks by turns, so that a slow spell of the machine hits them alike. */
+  static void interleave(List<Jmh> cells) throws IOException, RunnerException {
+    for (int round = 0; round < FORKS; round++) {
+      for (Jmh cell : cells) cell.fork();
+    }
+  }
+
+  Jmh fork() throws IOException, RunnerException {
+    Path file = Files.createTempFile("footprint", ".txt");
+    try {
+      List<String> all = new ArrayList<>(flags);
+      all.add("-D" + Footprint.FILE_PROPERTY + "=" + file);
+      ChainedOptionsBuilder options =
+          new OptionsBuilder()
+              .include("\\." + benchmark + "$")
+              .mode(Mode.AverageTime)
+              .timeUnit(TimeUnit.NANOSECONDS)
+              .threads(threads)
+              .forks(1)
+              // With more threads than cores, the compiler gets little of the time.
+              .warmupIterations(threads > Runtime.getRuntime().availableProcessors() ? 12 : 4)
+              .warmupTime(TimeValue.milliseconds(300))
+              .measurementIterations(5)
+              .measurementTime(TimeValue.milliseconds(200))
+              .jvmArgsAppend(all.toArray(String[]::new))
+              .shouldFailOnError(true)
+              .verbosity(VerboseMode.SILENT);
+      parameters.forEach(options::param);
+      RunResult result = new Runner(options.build()).runSingle();
+      times.add(result.getPrimaryResult().getStatistics().getPercentile(50));
+      List<String> lines = Files.readAllLines(file);
+      lines.subList(lines.size() / 2, lines.size()).forEach(this::weigh);
+      System.err.printf(
+          "%s %s: %.1f ns%n", benchmark, parameters.values(), times.get(times.size() - 1));
+      return this;
+    } finally {
+      Files.delete(file);
+    }
+  }
+
+  private void weigh(String line) {
+    live += Long.parseLong(line.substring(0, line.indexOf(' ')));
+    resident += Long.parseLong(line.substring(line.indexOf(' ') + 1));
+    weighings++;
+  }
+
+  /** The median iteration of the quickest fork, since a busy host only ever adds time. */
   double nanoseconds() {
-    return result.getPrimaryResult().getStatistics().getPercentile(50);
+    return times.stream().mapToDouble(Double::doubleValue).min().orElse(Double.NaN);
   }
 
-  double percentile(double rank) {
-    return result.getPrimaryResult().getStatistics().getPercentile(rank);
+  double liveMebibytes() {
+    return (double) live / weighings / (1 << 20);
   }
 
-  /** Bytes of Java heap for each operation. */
-  double garbage() {
-    return Objects.requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
-        .getScore();
+  double residentMebibytes() {
+    return (double) resident / weighings / (1 << 20);
+  }
+
+  /** Live bytes over resident bytes. */
+  double utilisation() {
+    return (double) live / resident;
   }
 }

@@ -2,104 +2,102 @@ package io.heapsmith.benchmarks;
 
 import io.heapsmith.internal.lab.report.Text;
 import io.heapsmith.internal.lab.report.TextTable;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.function.Predicate;
-import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 import org.openjdk.jmh.runner.RunnerException;
 
-/** Each subject on each workload, and how {@code Allocator} stands against its targets. */
+/** Each subject on each workload, and how Heapsmith stands against its targets. */
 final class PeerTable {
-  static final List<String> WORKLOADS =
-      List.of("small", "twoThreads", "mixed", "trace", "handOver", "latency");
-  private static final Set<String> ON_TWO_THREADS = Set.of("twoThreads", "handOver");
+  // Under this, the JVM's own growth would swamp the figure.
+  private static final int LEAST_MEBIBYTES = 64;
 
-  private final Map<String, Map<Subject, Jmh>> results = new LinkedHashMap<>();
   private final List<Subject> subjects;
+  private final TextTable table = new TextTable();
+  private final StringBuilder targets = new StringBuilder();
 
-  PeerTable(List<String> workloads, List<Subject> subjects) throws RunnerException {
+  PeerTable(List<Subject> subjects) {
     this.subjects = subjects;
-    for (String workload : workloads) {
-      Map<Subject, Jmh> column = new EnumMap<>(Subject.class);
-      for (Subject subject : subjects) {
-        if (subject.isThreadSafe() || !ON_TWO_THREADS.contains(workload))
-          column.put(subject, Jmh.run(workload, "subject", subject.name()));
-      }
-      results.put(workload, column);
-    }
+    table.add(
+        Stream.concat(Stream.of("workload"), subjects.stream().map(Subject::toString)).toList());
   }
 
-  private record Column(
-      String heading, String workload, ToDoubleFunction<Jmh> figure, int decimals) {}
+  void measure(Workload workload, boolean onNettyThreads) throws IOException, RunnerException {
+    Map<Subject, Jmh> cells = new EnumMap<>(Subject.class);
+    for (Subject subject : subjects) {
+      Jmh cell =
+          new Jmh(
+              workload.benchmark,
+              Map.of("subject", subject.name(), "workload", workload.name()),
+              workload.threads);
+      cells.put(subject, onNettyThreads ? cell.onNettyThreads() : cell);
+    }
+    for (int round = 0; round < Jmh.FORKS; round++) {
+      for (Map.Entry<Subject, Jmh> cell : cells.entrySet()) {
+        // Noise does not explain a peer that has been three times too slow.
+        boolean outrun =
+            cell.getKey().isPeer() && cell.getValue().nanoseconds() > 3 * fastestPeer(cells);
+        if (!outrun) cell.getValue().fork();
+      }
+    }
+    String name = workload + (onNettyThreads ? "" : ", plain threads");
+    List<String> row = new ArrayList<>(List.of(name));
+    cells.values().forEach(cell -> row.add(describe(cell)));
+    table.add(row);
+    System.err.println(row);
+    judge(name, workload, cells);
+  }
+
+  private static String describe(Jmh cell) {
+    String time = Text.decimal(cell.nanoseconds(), cell.nanoseconds() < 1000 ? 1 : 0);
+    return cell.liveMebibytes() >= LEAST_MEBIBYTES
+        ? time + " (" + Text.decimal(100 * cell.utilisation(), 0) + " %)"
+        : time;
+  }
+
+  private static double fastestPeer(Map<Subject, Jmh> cells) {
+    return cells.entrySet().stream()
+        .filter(cell -> cell.getKey().isPeer())
+        .mapToDouble(cell -> cell.getValue().nanoseconds())
+        .filter(time -> !Double.isNaN(time))
+        .min()
+        .orElse(Double.NaN);
+  }
+
+  private void judge(String name, Workload workload, Map<Subject, Jmh> cells) {
+    Jmh jemalloc = cells.get(Subject.JEMALLOC);
+    Jmh block = cells.get(Subject.BLOCK);
+    Jmh handles = cells.get(Subject.HANDLES);
+    Jmh byteBuf = cells.get(Subject.BYTE_BUF);
+    if (block != null)
+      target(
+          name + ": block / fastest peer",
+          block.nanoseconds() / fastestPeer(cells),
+          workload.target);
+    if (byteBuf != null && jemalloc == null)
+      target(name + ": byte-buf / faster Netty", byteBuf.nanoseconds() / fastestPeer(cells), 1);
+    if (jemalloc == null) return;
+    if (handles != null)
+      target(
+          name + ": handles / jemalloc",
+          handles.nanoseconds() / jemalloc.nanoseconds(),
+          workload.handlesTarget());
+    if (block != null && block.liveMebibytes() >= LEAST_MEBIBYTES)
+      target(
+          name + ": jemalloc's utilisation / block's",
+          jemalloc.utilisation() / block.utilisation(),
+          1 / 0.9);
+  }
+
+  private void target(String what, double ratio, double most) {
+    targets.append(Benchmarks.target(what, ratio, most));
+  }
 
   @Override
   public String toString() {
-    List<Column> columns = new ArrayList<>();
-    for (String workload : results.keySet()) {
-      if (workload.equals("latency")) {
-        for (String rank : List.of("50", "99", "99.9", "99.99"))
-          columns.add(
-              new Column("p" + rank, workload, run -> run.percentile(Double.parseDouble(rank)), 0));
-      } else {
-        columns.add(new Column(workload, workload, Jmh::nanoseconds, 1));
-      }
-    }
-    if (results.containsKey("small"))
-      columns.add(new Column("garbage, B", "small", Jmh::garbage, 0));
-
-    TextTable table =
-        new TextTable()
-            .add(
-                Stream.concat(Stream.of("subject"), columns.stream().map(Column::heading))
-                    .toList());
-    for (Subject subject : subjects)
-      table.add(
-          Stream.concat(
-                  Stream.of(subject.toString()),
-                  columns.stream()
-                      .map(
-                          column ->
-                              Text.decimal(
-                                  figure(column.workload, subject, column.figure),
-                                  column.decimals)))
-              .toList());
-    return "One allocation and one free, in ns\n\n"
-        + table
-        + "\n"
-        + targets("small")
-        + targets("twoThreads");
-  }
-
-  private double figure(String workload, Subject subject, ToDoubleFunction<Jmh> figure) {
-    Jmh run = results.getOrDefault(workload, Map.of()).get(subject);
-    return run == null ? Double.NaN : figure.applyAsDouble(run);
-  }
-
-  private String targets(String workload) {
-    return target(
-            workload,
-            "Netty as it comes",
-            Set.of(Subject.NETTY_POOLED, Subject.NETTY_ADAPTIVE)::contains,
-            1 / 3.0)
-        + target(workload, "Netty tuned", subject -> subject.name().endsWith("TUNED"), 1 / 3.0)
-        + target(workload, "the fastest peer", Subject::isPeer, 1);
-  }
-
-  private String target(String workload, String name, Predicate<Subject> rivals, double most) {
-    double fastest =
-        subjects.stream()
-            .filter(rivals)
-            .mapToDouble(rival -> figure(workload, rival, Jmh::nanoseconds))
-            .min()
-            .orElse(Double.NaN);
-    return Benchmarks.target(
-        workload + ": allocator / " + name,
-        figure(workload, Subject.ALLOCATOR, Jmh::nanoseconds) / fastest,
-        most);
+    return "One step, in ns (and live bytes over resident bytes)\n\n" + table + "\n" + targets;
   }
 }

@@ -5,8 +5,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Numbered places that each hold one block or none, kept in whatever type the allocator gives. */
 interface Slots {
-  /** Fills an empty slot, and writes the block's first byte. */
+  int PAGE = 4096;
+
+  /** Fills an empty slot, and writes once to each of the block's pages. */
   void allocate(int slot, int size);
+
+  /** Keeps the contents, and writes once to each new page. */
+  void grow(int slot, int oldSize, int size);
 
   void free(int slot);
 
@@ -20,22 +25,40 @@ interface Slots {
 
     abstract T take(int size);
 
+    abstract T resize(T block, int oldSize, int size);
+
+    abstract void write(T block, int index);
+
     abstract void release(T block);
 
     @Override
     public final void allocate(int slot, int size) {
-      blocks[slot] = take(size);
+      T block = take(size);
+      write(block, 0);
+      for (int index = PAGE; index < size; index += PAGE) write(block, index);
+      blocks[slot] = block;
     }
 
     @Override
-    @SuppressWarnings("unchecked") // only take() fills them
+    public final void grow(int slot, int oldSize, int size) {
+      T block = resize(at(slot), oldSize, size);
+      for (int index = oldSize; index < size; index += PAGE) write(block, index);
+      blocks[slot] = block;
+    }
+
+    @Override
     public final void free(int slot) {
-      release((T) Objects.requireNonNull(blocks[slot]));
+      release(at(slot));
       blocks[slot] = null;
+    }
+
+    @SuppressWarnings("unchecked") // only take() and resize() fill them
+    private T at(int slot) {
+      return (T) Objects.requireNonNull(blocks[slot]);
     }
   }
 
-  /** Slots for blocks that are addresses or offsets. */
+  /** Slots for blocks that are addresses or handles. */
   abstract class OfLongs implements Slots {
     private final long[] blocks;
 
@@ -45,12 +68,26 @@ interface Slots {
 
     abstract long take(int size);
 
+    abstract long resize(long block, int oldSize, int size);
+
+    abstract void write(long block, int index);
+
     abstract void release(long block);
 
     @Override
     public final void allocate(int slot, int size) {
-      blocks[slot] = take(size);
-      if (blocks[slot] == 0) throw new IllegalStateException("no room for " + size + " bytes");
+      long block = take(size);
+      if (block == 0) throw new IllegalStateException("no room for " + size + " bytes");
+      write(block, 0);
+      for (int index = PAGE; index < size; index += PAGE) write(block, index);
+      blocks[slot] = block;
+    }
+
+    @Override
+    public final void grow(int slot, int oldSize, int size) {
+      long block = resize(blocks[slot], oldSize, size);
+      for (int index = oldSize; index < size; index += PAGE) write(block, index);
+      blocks[slot] = block;
     }
 
     @Override

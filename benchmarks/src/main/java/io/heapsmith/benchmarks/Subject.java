@@ -2,64 +2,41 @@ package io.heapsmith.benchmarks;
 
 import io.heapsmith.Allocator;
 import io.heapsmith.Backend;
+import io.heapsmith.netty.HeapsmithByteBufAllocator;
+import io.netty.buffer.AdaptiveByteBufAllocator;
 import java.util.Locale;
 import java.util.function.IntFunction;
 
-/** What is measured. The names are those of the table. */
+/** What is measured. The names are those of the tables. */
 public enum Subject {
-  ALLOCATOR,
-  ALLOCATOR_JAVA,
-  ALLOCATOR_JNI,
-  ALLOCATOR_FFM,
-  HEAP_JAVA,
-  HEAP_JNA,
-  HEAP_JNI,
-  HEAP_FFM,
-  DIRECT_BUFFER,
-  UNSAFE,
-  JNA_MEMORY,
-  ARENA,
+  BLOCK,
+  HANDLES,
+  /**
+   * On small blocks this runs the same code as {@link #BLOCK}, so the gap between them is noise.
+   */
+  BLOCK_JAVA,
+  BYTE_BUF,
+  JEMALLOC,
   NETTY_POOLED,
-  NETTY_ADAPTIVE,
-  NETTY_POOLED_TUNED,
-  NETTY_ADAPTIVE_TUNED,
-  ARROW,
-  LWJGL_JEMALLOC;
+  /** It cannot align, so it is let off that. */
+  NETTY_ADAPTIVE;
 
   boolean isPeer() {
-    return compareTo(DIRECT_BUFFER) >= 0;
-  }
-
-  boolean isThreadSafe() {
-    return !name().startsWith("HEAP");
-  }
-
-  boolean isAvailable() {
-    return Backend.FFM.isAvailable() || !(name().endsWith("FFM") || this == ARENA);
+    return compareTo(JEMALLOC) >= 0;
   }
 
   /** Makes one allocator, and returns a maker of slots that all draw on it. */
-  IntFunction<Slots> open(boolean freedByAnotherThread) {
+  IntFunction<Slots> open(Workload workload) {
+    int alignment = workload.alignment();
     return switch (this) {
-      case ALLOCATOR -> Ours.allocator(Allocator.builder());
-      case ALLOCATOR_JAVA, ALLOCATOR_JNI, ALLOCATOR_FFM ->
-          Ours.allocator(Allocator.builder().backend(backend()));
-      case HEAP_JAVA, HEAP_JNA, HEAP_JNI, HEAP_FFM -> Ours.heap(backend());
-      case DIRECT_BUFFER -> Peers::directBuffers;
-      case UNSAFE -> Peers::unsafe;
-      case JNA_MEMORY -> Peers::jnaMemory;
-      case ARENA -> count -> Peers.arenas(count, freedByAnotherThread);
-      case NETTY_POOLED, NETTY_POOLED_TUNED ->
-          Peers.netty(io.netty.buffer.PooledByteBufAllocator.DEFAULT);
-      case NETTY_ADAPTIVE, NETTY_ADAPTIVE_TUNED ->
-          Peers.netty(new io.netty.buffer.AdaptiveByteBufAllocator());
-      case ARROW -> Peers.arrow();
-      case LWJGL_JEMALLOC -> Peers::jemalloc;
+      case BLOCK -> Ours.blocks(Allocator.builder().build(), alignment);
+      case HANDLES -> Ours.handles(Allocator.builder().build().handles(), alignment);
+      case BLOCK_JAVA -> Ours.blocks(Allocator.builder().backend(Backend.JAVA).build(), alignment);
+      case BYTE_BUF -> Peers.netty(HeapsmithByteBufAllocator.of(Allocator.builder().build()));
+      case JEMALLOC -> Peers.jemalloc(alignment);
+      case NETTY_POOLED -> Peers.netty(Peers.pooled(alignment));
+      case NETTY_ADAPTIVE -> Peers.netty(new AdaptiveByteBufAllocator(true, true));
     };
-  }
-
-  private Backend backend() {
-    return Backend.valueOf(name().substring(name().indexOf('_') + 1));
   }
 
   @Override
