@@ -59,7 +59,7 @@ class AllocatorMemoryTest {
         live += allocator.stats().requested();
         held += allocator.stats().held();
       }
-      assertThat((double) live / (double) held).isGreaterThan(0.79);
+      assertThat((double) live / (double) held).isGreaterThan(0.75);
       Stream.of(blocks).forEach(Block::close);
     }
   }

@@ -7,6 +7,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -36,6 +37,8 @@ public record Child(int exit, String output) {
     try {
       Process process = builder.start();
       process.getOutputStream().close();
+      // A process that hangs fails its test, and does not stop the build.
+      var unused = process.onExit().orTimeout(4, TimeUnit.MINUTES).whenComplete((ended, late) -> { if (late != null) process.destroyForcibly(); });
       String output = new String(process.getInputStream().readAllBytes(), UTF_8);
       return new Child(process.waitFor(), output);
     } catch (IOException | InterruptedException e) {

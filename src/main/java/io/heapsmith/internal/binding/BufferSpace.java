@@ -22,7 +22,10 @@ public final class BufferSpace implements AddressSpace {
   private static final long FIRST = 1 << 20;
   private static final long LARGEST_STEP = 256 << 20;
 
-  /** While it is in use, {@link Windows} holds the buffer strongly. */
+  /**
+   * While it is in use, {@link Windows} holds the buffer strongly. The reference is to the buffer that owns
+   * the memory: a slice may be collected long before that.
+   */
   private record Buffer(WeakReference<ByteBuffer> bytes, long size, boolean inUse) {}
 
   private final long limit;
@@ -70,14 +73,15 @@ public final class BufferSpace implements AddressSpace {
 
   private static @Nullable ByteBuffer allocate(long size) {
     try {
-      return Pages.map((int) size).bytes();
+      return Pages.padded((int) size);
     } catch (OutOfMemoryError refused) {
       return null;
     }
   }
 
-  private Mapping use(long start, ByteBuffer bytes) {
-    buffers.put(start, new Buffer(new WeakReference<>(bytes), bytes.capacity(), true));
+  private Mapping use(long start, ByteBuffer padded) {
+    ByteBuffer bytes = Pages.alignedPart(padded);
+    buffers.put(start, new Buffer(new WeakReference<>(padded), bytes.capacity(), true));
     Windows.show(start, bytes);
     return new Mapping(start, bytes.capacity());
   }

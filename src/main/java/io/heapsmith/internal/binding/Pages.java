@@ -34,11 +34,7 @@ public final class Pages {
    * @throws OutOfMemoryError if the system refuses
    */
   public static Pages map(int size) {
-    if (CApi.problem() != null) {
-      ByteBuffer padded = ByteBuffer.allocateDirect(size + ALIGNMENT - 1);
-      return new Pages(
-          padded.slice(-padded.alignmentOffset(0, ALIGNMENT) & (ALIGNMENT - 1), size), 0, false);
-    }
+    if (CApi.problem() != null) return new Pages(alignedPart(padded(size)), 0, false);
     CApi.acquire();
     long address = CApi.heapsmith_pages_map(size);
     if (address == 0) {
@@ -53,6 +49,16 @@ public final class Pages {
           CApi.release();
         });
     return new Pages(bytes, address, true);
+  }
+
+  /** A direct buffer whose {@link #alignedPart} has the size. */
+  static ByteBuffer padded(int size) {
+    return ByteBuffer.allocateDirect(size + ALIGNMENT - 1);
+  }
+
+  static ByteBuffer alignedPart(ByteBuffer padded) {
+    int lead = -padded.alignmentOffset(0, ALIGNMENT) & (ALIGNMENT - 1);
+    return padded.slice(lead, padded.capacity() - (ALIGNMENT - 1)).order(LITTLE_ENDIAN);
   }
 
   /** The remaining bytes of a caller's buffer, which are never released. */

@@ -6,7 +6,7 @@ package io.heapsmith.internal.pool;
  */
 final class Decay {
   // With less, blocks of 1 to 16 MiB spend too long on page faults; with more, too much memory.
-  private static final int IDLE_SHARE = 8;
+  private static final int IDLE_SHARE = 10;
   // So that a call takes time in proportion to its own size.
   private static final int MOST_PER_BYTE = 8;
 
