@@ -322,18 +322,26 @@
       </plugin>
       <plugin>
         <!-- Fails the build if anything in the released API has gone or changed. -->
-        <groupId>jakarta.tck</groupId>
-        <artifactId>sigtest-maven-plugin</artifactId>
-        <version>2.6</version>
+        <groupId>com.github.siom79.japicmp</groupId>
+        <artifactId>japicmp-maven-plugin</artifactId>
+        <version>0.27.0</version>
         <configuration>
-          <ignoreAllJDKClasses>true</ignoreAllJDKClasses>
-          <sigfile>src/test/api/released.sig</sigfile>
-          <packages>io.heapsmith,io.heapsmith.arrow,io.heapsmith.netty,io.heapsmith.testing</packages>
+          <oldVersion><file><path>${project.basedir}/src/test/api/released.jar</path></file></oldVersion>
+          <newVersion><file><path>${project.build.directory}/${project.build.finalName}.jar</path></file></newVersion>
+          <parameter>
+            <excludes><exclude>io.heapsmith.internal</exclude></excludes>
+            <ignoreMissingClassesByRegularExpressions>
+              <ignoreMissingClassesByRegularExpression>java\.lang\.foreign\..*</ignoreMissingClassesByRegularExpression>
+            </ignoreMissingClassesByRegularExpressions>
+            <onlyModified>true</onlyModified>
+            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+          </parameter>
         </configuration>
         <executions>
           <execution>
             <phase>verify</phase>
-            <goals><goal>check</goal></goals>
+            <goals><goal>cmp</goal></goals>
           </execution>
         </executions>
       </plugin>
