@@ -47,6 +47,8 @@ list(TRANSFORM exported STRIP)
 file(READ "${prefix}/include/heapsmith.h" header)
 string(REGEX MATCHALL "\nHEAPSMITH_API [^(]+" declared "${header}")
 list(TRANSFORM declared REPLACE ".*[ *\n]" "")
+# The Java binding calls these, also in a library that the user has built.
+list(APPEND declared heapsmith_internal_fence_all_threads heapsmith_internal_is_unlocked heapsmith_internal_release)
 list(SORT exported)
 list(SORT declared)
 if(NOT exported STREQUAL declared)

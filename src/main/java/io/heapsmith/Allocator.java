@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.internal.binding.BufferSpace;
 import io.heapsmith.internal.binding.Engines;
+import io.heapsmith.internal.engine.Alignments;
 import io.heapsmith.internal.pool.Failures;
+import io.heapsmith.internal.pool.OutOfLine;
 import io.heapsmith.internal.pool.Pool;
 import io.heapsmith.internal.pool.Settings;
 import io.heapsmith.internal.pool.Watching;
@@ -58,14 +60,18 @@ public final class Allocator implements AutoCloseable {
    * @throws IllegalArgumentException if the size is negative
    */
   public Block allocate(long size) {
-    return new Block(pool, pool.allocateOrThrow(size, 1), size);
+    return allocate(size, 1);
   }
 
   /**
    * Like {@link #allocate(long)}, at a multiple of {@code alignment}: a power of two up to 4096.
    */
   public Block allocate(long size, int alignment) {
-    return new Block(pool, handles.allocate(size, alignment), size);
+    Alignments.check(alignment);
+    Block block = pool.lend(Block.LENDER, size, alignment);
+    return block != null
+        ? block
+        : OutOfLine.call(() -> new Block(pool, pool.allocateOrThrow(size, alignment), size));
   }
 
   /** Like {@link #allocate(long)}, with every byte zero. */
@@ -75,8 +81,10 @@ public final class Allocator implements AutoCloseable {
 
   /** Like {@link #allocate(long)}, but returns null if there is no room. */
   public @Nullable Block tryAllocate(long size) {
+    Block block = pool.lend(Block.LENDER, size, 1);
+    if (block != null) return block;
     long handle = pool.allocate(size, 1);
-    return handle == 0 ? null : new Block(pool, handle, size);
+    return handle == 0 ? null : OutOfLine.call(() -> new Block(pool, handle, size));
   }
 
   /** {@return the way to blocks that have no Java object, under the same limit and statistics} */

@@ -4,11 +4,14 @@ import io.heapsmith.internal.binding.Atomics;
 import io.heapsmith.internal.binding.Memory;
 import io.heapsmith.internal.binding.Ranges;
 import io.heapsmith.internal.pool.Blocks;
+import io.heapsmith.internal.pool.Loans;
+import io.heapsmith.internal.pool.OutOfLine;
 import io.heapsmith.internal.pool.Pool;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Off-heap bytes from an {@code Allocator}. Values are little-endian. They need no alignment,
@@ -22,36 +25,90 @@ import java.nio.channels.WritableByteChannel;
 public final class Block implements AutoCloseable {
   private static final int HUGE = Integer.MAX_VALUE;
 
+  static final Pool.Lender<Block> LENDER = Block::new;
+  private static final Loans<Block> LOANS = new BlockLoans();
+
   private final Pool pool;
 
   // An address never changes, so no race can pair it with another place's size. A block that moves
-  // points to a second Block, which nobody else sees, for the three fields below.
-  private Block current = this;
+  // points to a second Block, which nobody else sees, for the three fields below. A block that is
+  // lent points nowhere.
+  private @Nullable Block current;
   private final long address;
 
   // 0 once closed.
   private long handle;
 
-  // An int keeps a Block at 40 bytes. For a size of HUGE or more, the pool is asked.
+  // An int keeps a Block at 40 bytes. For a size of HUGE or more, the pool is asked. A loan
+  // that is closed, and waits for its front to take it back, has the complement.
   private int size;
 
+  /** For a live handle. */
   Block(Pool pool, long handle, long size) {
     this.pool = pool;
     this.address = pool.blocks.locate(handle, 0, 0);
     // With no address, the allocator has closed in the meantime.
     this.handle = address == 0 ? 0 : handle;
     this.size = (int) Math.min(size, HUGE);
+    this.current = this;
+  }
+
+  private Block(Pool pool, long lent, long address, int size) {
+    this.pool = pool;
+    this.address = address;
+    this.handle = lent;
+    this.size = size;
+  }
+
+  private static final class BlockLoans implements Loans<Block> {
+    @Override
+    public long handleOf(Block block) {
+      return block.current == null ? block.handle : 0;
+    }
+
+    @Override
+    public long addressOf(Block block) {
+      return block.address;
+    }
+
+    @Override
+    public int sizeOf(Block block) {
+      return block.requested();
+    }
+
+    @Override
+    public void end(Block block) {
+      block.handle = 0;
+    }
+
+    @Override
+    public void redeem(Block block) {
+      block.current = block;
+    }
+  }
+
+  private Block now() {
+    Block other = current;
+    return other == null ? this : other;
+  }
+
+  private int requested() {
+    return size < 0 ? ~size : size;
+  }
+
+  private boolean hasEnded() {
+    return handle == 0 || size < 0;
   }
 
   /** {@return the bytes that were requested} A closed block of 2 GiB or more no longer knows. */
   public long size() {
-    Block now = current;
-    return now.size < HUGE ? now.size : live(pool.blocks.sizeOf(now.handle));
+    Block now = now();
+    return now.size < HUGE ? now.requested() : live(pool.blocks.sizeOf(now.handle));
   }
 
   /** {@return whether neither the block nor its allocator has been closed} */
   public boolean isOpen() {
-    return current.handle != 0 && !pool.closed;
+    return !now().hasEnded() && !pool.closed;
   }
 
   public byte getByte(long index) {
@@ -301,11 +358,20 @@ public final class Block implements AutoCloseable {
     return this;
   }
 
+  // The caller holds the monitor.
+  private long liveHandle() {
+    long lent = LOANS.handleOf(this);
+    if (lent != 0 && size >= 0) pool.redeem(LOANS, this, lent);
+    Block now = current;
+    if (now == null) throw closed();
+    return now.handle;
+  }
+
   private synchronized long tryResize(long newSize) {
-    long old = current.handle;
+    long old = liveHandle();
     long resized = live(pool.blocks.resize(old, newSize));
     if (resized == Blocks.NO_ROOM) return resized;
-    if (resized == old) current.size = (int) Math.min(newSize, HUGE);
+    if (resized == old) now().size = (int) Math.min(newSize, HUGE);
     else current = new Block(pool, resized, newSize);
     return resized;
   }
@@ -317,9 +383,9 @@ public final class Block implements AutoCloseable {
    * @return whether it moved, which makes its earlier views and addresses stale
    */
   public synchronized boolean relocate() {
-    long old = current.handle;
+    long old = liveHandle();
     long moved = live(pool.blocks.relocate(old));
-    if (moved != old) current = new Block(pool, moved, current.size);
+    if (moved != old) current = new Block(pool, moved, now().size);
     return moved != old;
   }
 
@@ -357,11 +423,25 @@ public final class Block implements AutoCloseable {
   /** Gives the block back. Any thread may do so, and doing it again does nothing. */
   @Override
   public void close() {
+    long lent = LOANS.handleOf(this);
+    if (lent == 0 || !pool.takeBackQuickly(LOANS, this, lent)) OutOfLine.run(this::closeSlowly);
+  }
+
+  private void closeSlowly() {
+    long lent = current == null ? markLoanClosed() : 0;
+    if (lent != 0) pool.takeBack(LOANS, this, lent);
     Block now = current;
-    long open = now.handle;
-    if (open == 0) return;
+    long open = now == null ? 0 : now.handle;
+    if (now == null || open == 0) return;
     now.handle = 0;
-    if (!pool.blocks.free(open)) closeAfterRace(now, open);
+    if (!pool.free(open)) closeAfterRace(now, open);
+  }
+
+  // Once it is marked, nobody redeems it.
+  private synchronized long markLoanClosed() {
+    long lent = size >= 0 ? LOANS.handleOf(this) : 0;
+    if (lent != 0) size = ~size;
+    return lent;
   }
 
   // Another thread has closed it, or is resizing it; then its new place must be closed.
@@ -373,11 +453,11 @@ public final class Block implements AutoCloseable {
   @Override
   public String toString() {
     if (isOpen()) return "Block[" + size() + " bytes]";
-    return current.size < HUGE ? "Block[" + current.size + " bytes, closed]" : "Block[closed]";
+    return now().size < HUGE ? "Block[" + now().requested() + " bytes, closed]" : "Block[closed]";
   }
 
   private long at(long index, int length) {
-    Block now = current;
+    Block now = now();
     int near = (int) index;
     if (near == index && near >= 0 && near <= now.size - length && now.handle != 0 && !pool.closed)
       return now.address + near;
@@ -385,8 +465,8 @@ public final class Block implements AutoCloseable {
   }
 
   private long range(long index, long length) {
-    Block now = current;
-    if (now.handle == 0 || pool.closed) throw closed();
+    Block now = now();
+    if (now.hasEnded() || pool.closed) throw closed();
     long whole = now.size < HUGE ? now.size : live(pool.blocks.sizeOf(now.handle));
     if (index < 0 || length < 0 || length > whole - index) throw Pool.outside(index, length, whole);
     return now.address + index;
@@ -411,7 +491,7 @@ public final class Block implements AutoCloseable {
 
   private IllegalStateException closed() {
     return new IllegalStateException(
-        pool.closed && current.handle != 0
+        pool.closed && !now().hasEnded()
             ? "the block's allocator is closed"
             : "the block is closed");
   }

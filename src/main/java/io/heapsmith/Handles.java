@@ -24,9 +24,8 @@ import java.nio.channels.WritableByteChannel;
  *
  * <p>The accessors are those of {@code Block}, with the handle first, and follow its rules. Given a
  * handle that is freed, foreign or made up, a call throws {@link IllegalArgumentException}, or at
- * worst reaches another live block of this allocator. A stale handle is refused until its place has
- * been handed out 4,194,303 more times. Once the allocator is closed, calls throw {@link
- * IllegalStateException}.
+ * worst reaches another live block of this allocator. A stale handle is refused for at least 65,535
+ * more allocations. Once the allocator is closed, calls throw {@link IllegalStateException}.
  */
 public final class Handles {
   private final Pool pool;
@@ -86,7 +85,7 @@ public final class Handles {
 
   /** Gives a block back; does nothing with 0. Any thread may do so, once. */
   public void free(long handle) {
-    if (!pool.blocks.free(handle) && handle != 0) throw pool.notLive(handle);
+    if (!pool.free(handle) && handle != 0) throw pool.notLive(handle);
   }
 
   public boolean isLive(long handle) {

@@ -5,6 +5,8 @@
 -keep class com.sun.jna.** { *; }
 -keepattributes *Annotation*
 
+# A VarHandle finds this field by its name, and its calls name the class.
+-keep class io.heapsmith.internal.pool.BiasedLock { long inside; }
 # Flight Recorder reads these by reflection.
 -keepclassmembers class io.heapsmith.** extends jdk.jfr.Event { <fields>; }
 

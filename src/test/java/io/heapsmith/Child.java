@@ -38,7 +38,14 @@ public record Child(int exit, String output) {
       Process process = builder.start();
       process.getOutputStream().close();
       // A process that hangs fails its test, and does not stop the build.
-      var unused = process.onExit().orTimeout(4, TimeUnit.MINUTES).whenComplete((ended, late) -> { if (late != null) process.destroyForcibly(); });
+      var unused =
+          process
+              .onExit()
+              .orTimeout(4, TimeUnit.MINUTES)
+              .whenComplete(
+                  (ended, late) -> {
+                    if (late != null) process.destroyForcibly();
+                  });
       String output = new String(process.getInputStream().readAllBytes(), UTF_8);
       return new Child(process.waitFor(), output);
     } catch (IOException | InterruptedException e) {

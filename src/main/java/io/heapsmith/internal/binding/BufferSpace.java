@@ -23,8 +23,8 @@ public final class BufferSpace implements AddressSpace {
   private static final long LARGEST_STEP = 256 << 20;
 
   /**
-   * While it is in use, {@link Windows} holds the buffer strongly. The reference is to the buffer that owns
-   * the memory: a slice may be collected long before that.
+   * While it is in use, {@link Windows} holds the buffer strongly. The reference is to the buffer
+   * that owns the memory: a slice may be collected long before that.
    */
   private record Buffer(WeakReference<ByteBuffer> bytes, long size, boolean inUse) {}
 

@@ -16,11 +16,13 @@ final class Arenas {
 
   final AddressSpace space;
   final Budget budget;
+  final HeapMaker heaps;
   private volatile Spans[] all = {};
 
   Arenas(Budget root) {
     budget = root;
     space = CApi.problem() == null ? new MappedSpace(root.limit) : new BufferSpace(root.limit);
+    heaps = new HeapMaker(space);
   }
 
   /** Different numbers give different arenas, while there are enough. */
@@ -50,7 +52,11 @@ final class Arenas {
   /** Takes {@code size} bytes, if it can from a free span of {@code room}. */
   @Nullable Span take(Spans home, long size, long room) {
     Span span = home.reuse(size, room);
-    if (span != null) return span;
+    return span != null ? span : OutOfLine.call(() -> takeElsewhere(home, size, room));
+  }
+
+  private @Nullable Span takeElsewhere(Spans home, long size, long room) {
+    Span span = null;
     for (Spans other : all) {
       if (other != home && other.reusableBytes() >= room) span = other.reuse(size, room);
       if (span != null) return span;

@@ -19,14 +19,11 @@ import org.jspecify.annotations.Nullable;
  * <p>The owner changes only after its thread has ended, so only one thread ever sets {@code
  * inside}. It is not reentrant.
  */
-final class BiasedLock {
-  private static final VarHandle FLAGS = MethodHandles.arrayElementVarHandle(long[].class);
-  // The middle of an array has a cache line to itself.
-  private static final int INSIDE = 7;
+class BiasedLock {
+  private static final VarHandle INSIDE = findInside();
   private static final int SPINS = 100;
   private static final long NAP_NS = 20_000;
 
-  private final long[] flags = new long[2 * INSIDE + 1];
   private final ReentrantLock mutex = new ReentrantLock();
   private final int callsToBias;
   private volatile @Nullable Thread biased;
@@ -34,14 +31,27 @@ final class BiasedLock {
   private volatile @Nullable WeakReference<Thread> owner;
   private int streak;
 
+  // Padding keeps other threads' reads off the line that every call writes.
+  long before0, before1, before2, before3, before4, before5, before6;
+  long inside;
+  long after0, after1, after2, after3, after4, after5, after6;
+
   BiasedLock(int callsToBias) {
     this.callsToBias = callsToBias;
+  }
+
+  private static VarHandle findInside() {
+    try {
+      return MethodHandles.lookup().findVarHandle(BiasedLock.class, "inside", long.class);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("BiasedLock.inside was renamed; see META-INF/proguard", e);
+    }
   }
 
   /** Takes the lock if it is biased to this thread, which is the current one. */
   boolean enter(Thread me) {
     if (biased != me) return false;
-    FLAGS.setOpaque(flags, INSIDE, 1L);
+    INSIDE.setOpaque(this, 1L);
     if (biased == me) return true;
     exit();
     return false;
@@ -49,7 +59,7 @@ final class BiasedLock {
 
   /** Undoes {@link #enter}. */
   void exit() {
-    FLAGS.setRelease(flags, INSIDE, 0L);
+    INSIDE.setRelease(this, 0L);
   }
 
   void lock() {
@@ -65,7 +75,7 @@ final class BiasedLock {
   private void revoke(Thread other) {
     biased = null;
     Fences.fence(other);
-    for (int spins = 0; (long) FLAGS.getVolatile(flags, INSIDE) != 0; spins++) {
+    for (int spins = 0; (long) INSIDE.getVolatile(this) != 0; spins++) {
       if (spins < SPINS) {
         Thread.onSpinWait();
       } else {

@@ -1,52 +1,73 @@
 package io.heapsmith.internal.pool;
 
 import java.util.Arrays;
+import java.util.BitSet;
 
 /**
- * One front's freed blocks: for each class, a stack of the handles that they will have next. The
- * common allocation pops one and writes its cell, and the common free writes a cell and pushes one.
+ * One front's freed blocks: a stack for each class. The common allocation pops a block and opens
+ * its cell, or makes a {@link Loans loan} of it. All the stacks lie in one array:
  *
- * <p>A stack's first element is its count. It starts short, and doubles whenever it proves too
- * short.
+ * <pre>
+ * | BOTTOM | block | block | ... room ... | END |        a block: | its next handle | its address |
+ * </pre>
+ *
+ * A stack starts with no room, and moves to a longer one whenever it proves too short. The cache is
+ * its front's lock too, which saves those calls a load.
  */
-final class Cache {
+final class Cache extends BiasedLock {
   // A class misses about once in as many calls as its stack is deep.
   private static final int DEEPEST = 64;
   private static final int FIRST_DEPTH = 4;
-  private static final long MOST_CLASS_BYTES = 128 << 10;
-  private static final long[] UNUSED = {0};
+  private static final long MOST_CLASS_BYTES = 256 << 10;
 
-  private final Directory directory;
-  private final long[][] stacks = new long[SizeClasses.COUNT][];
+  private static final int WORDS = 2;
+  // Neither is a handle.
+  private static final long BOTTOM = 0;
+  private static final long END = -1;
+  private static final long[] NO_STACKS = {BOTTOM, 0, END};
+  // The tops start a cache line away from whatever lies before them.
+  private static final int PADDING = 32;
+
+  final Directory directory;
+  private long[] stacks = NO_STACKS;
+  private final char[] tops = new char[PADDING + SizeClasses.COUNT];
+  private final char[] bottoms = new char[SizeClasses.COUNT];
+  private final byte[] depths = new byte[SizeClasses.COUNT];
+  private final BitSet withRoom = new BitSet();
   private final int classBytes;
-
-  // Padding keeps other threads' reads off the line that every call writes.
-  long before0, before1, before2, before3, before4, before5, before6;
+  private int used = NO_STACKS.length + 1;
 
   /** The sizes of the front's live blocks, added up. */
   long requested;
 
-  long after0, after1, after2, after3, after4, after5, after6;
+  /** Where the block that was taken last lies. */
+  long lastAddress;
 
-  Cache(Directory directory, long limit) {
+  long end0, end1, end2, end3, end4, end5, end6;
+
+  Cache(Directory directory, Settings settings) {
+    super(settings.callsToBias());
     this.directory = directory;
-    classBytes = (int) Math.min(MOST_CLASS_BYTES, limit / 256);
-    close();
+    classBytes = (int) Math.min(MOST_CLASS_BYTES, settings.limit() / 256);
+  }
+
+  /** Returns the handle of a block that is not live, but counts as requested; or 0. */
+  long take(int size, int alignment) {
+    int sizeClass = SizeClasses.of(size, alignment);
+    long[] all = stacks;
+    int top = tops[PADDING + sizeClass];
+    lastAddress = all[top + 1];
+    long handle = all[top];
+    if (handle == BOTTOM) return 0;
+    tops[PADDING + sizeClass] = (char) (top - WORDS);
+    requested += size;
+    return handle;
   }
 
   /** Returns the handle of a live block, or 0 if the class has none. */
   long allocate(int size, int alignment) {
-    long[] stack = stacks[SizeClasses.of(size, alignment)];
-    int count = (int) stack[0];
-    if (count == 0) return 0;
-    stack[0] = count - 1L;
-    return open(stack[count], size, alignment);
-  }
-
-  long open(long handle, int size, int alignment) {
-    long at = directory.cellOf(handle);
-    directory.write(at, Cell.opened(directory.read(at), size, alignment));
-    requested += size;
+    long handle = take(size, alignment);
+    if (handle != 0) directory.open(handle, lastAddress, size, alignment);
     return handle;
   }
 
@@ -55,36 +76,67 @@ final class Cache {
     long at = directory.cellOf(handle);
     if (at == 0) return false;
     long cell = directory.read(at);
-    if (!Cell.isLiveAndFits(cell, handle) || !push(Cell.sizeClass(cell), handle + Handle.ONE_STAMP))
-      return false;
-    directory.write(at, Cell.freed(cell));
+    if (!Cell.is(Cell.LIVE, cell, handle)
+        || !push(handle + Handle.ONE_STAMP, Directory.blockOf(handle, at, cell))) return false;
     requested -= Cell.size(cell);
+    directory.write(at, Cell.freed(cell));
     return true;
   }
 
-  boolean push(int sizeClass, long handle) {
-    long[] stack = stacks[sizeClass];
-    int count = (int) stack[0] + 1;
-    if (count >= stack.length) return false;
-    stack[0] = count;
-    stack[count] = handle;
+  /** Returns false if the stack is full. */
+  boolean push(long handle, long address) {
+    int sizeClass = Handle.sizeClass(handle);
+    long[] all = stacks;
+    int top = tops[PADDING + sizeClass] + WORDS;
+    if (all[top] == END) return false;
+    tops[PADDING + sizeClass] = (char) top;
+    all[top + 1] = address;
+    all[top] = handle;
     return true;
   }
 
-  long[] stack(int sizeClass) {
-    return stacks[sizeClass];
+  /** The first class from this one on that has ever had a stack, or -1. */
+  int nextClass(int from) {
+    return withRoom.nextSetBit(from);
   }
 
-  /** Makes a stack deeper, if it may be. Returns it. */
-  long[] deepen(int sizeClass) {
-    long[] stack = stacks[sizeClass];
+  int count(int sizeClass) {
+    return (tops[PADDING + sizeClass] - bottoms[sizeClass]) / WORDS;
+  }
+
+  /** The handle of a cached block; the oldest is 0. */
+  long peek(int sizeClass, int age) {
+    return stacks[bottoms[sizeClass] + WORDS * (1 + age)];
+  }
+
+  void dropOldest(int sizeClass, int count) {
+    int first = bottoms[sizeClass] + WORDS;
+    int kept = count(sizeClass) - count;
+    System.arraycopy(stacks, first + WORDS * count, stacks, first, WORDS * kept);
+    tops[PADDING + sizeClass] = (char) (bottoms[sizeClass] + WORDS * kept);
+  }
+
+  /** Makes a stack deeper, if it may be. Returns its depth. */
+  int deepen(int sizeClass) {
     int deepest = Math.max(1, Math.min(DEEPEST, classBytes / SizeClasses.capacity(sizeClass)));
-    int depth = Math.min(deepest, Math.max(FIRST_DEPTH, 2 * (stack.length - 1)));
-    if (depth >= stack.length) stacks[sizeClass] = Arrays.copyOf(stack, depth + 1);
-    return stacks[sizeClass];
+    int depth = Math.min(deepest, Math.max(FIRST_DEPTH, 4 * depths[sizeClass]));
+    if (depth == depths[sizeClass]) return depth;
+    int bottom = used;
+    int words = WORDS * count(sizeClass);
+    used += WORDS * (depth + 2);
+    if (used > stacks.length) stacks = Arrays.copyOf(stacks, used + used / 2);
+    System.arraycopy(stacks, bottoms[sizeClass] + WORDS, stacks, bottom + WORDS, words);
+    stacks[used - WORDS] = END;
+    bottoms[sizeClass] = (char) bottom;
+    tops[PADDING + sizeClass] = (char) (bottom + words);
+    depths[sizeClass] = (byte) depth;
+    withRoom.set(sizeClass);
+    return depth;
   }
 
   void close() {
-    Arrays.fill(stacks, UNUSED);
+    Arrays.fill(tops, (char) 0);
+    Arrays.fill(bottoms, (char) 0);
+    stacks = NO_STACKS;
   }
 }

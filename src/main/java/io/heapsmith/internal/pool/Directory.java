@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class Directory {
   private static final int COUNT_BITS = 16;
   // Neighbouring slots start at unrelated stamps, so that a handle plus one is no handle.
-  private static final long SLOT_SALT = 0x2779B1L << Handle.STAMP_SHIFT;
+  private static final long SLOT_SALT = 0x9E37L << Handle.STAMP_SHIFT;
 
   private final int front;
   private final Object keeper;
@@ -52,6 +52,28 @@ final class Directory {
   long blockOf(long handle) {
     long at = cellOf(handle);
     return blockOf(handle, at, read(at));
+  }
+
+  /** Returns the address of a range, or 0 unless it lies in a live block that has a cell. */
+  long locate(long handle, long index, long length) {
+    long at = cellOf(handle);
+    if (at == 0) return 0;
+    long cell = read(at);
+    return Cell.is(Cell.LIVE, cell, handle) && holds(Cell.size(cell), index, length)
+        ? blockOf(handle, at, cell) + index
+        : 0;
+  }
+
+  /** Makes the cell of the block at an address live, with no wait to read it. */
+  void open(long handle, long address, int size, int alignment) {
+    long table = tables[Handle.table(handle)] >>> COUNT_BITS;
+    write(
+        table + (long) Handle.slot(handle) * Cell.BYTES,
+        Cell.opened(handle, table - address, size, alignment));
+  }
+
+  static boolean holds(long size, long index, long length) {
+    return (index | length) >= 0 && index <= size - length;
   }
 
   long read(long at) {
@@ -112,7 +134,7 @@ final class Directory {
       long frees = (stamp - (firstStamp(first, slot) & Handle.STAMP)) >>> Handle.STAMP_SHIFT;
       mostFrees = Math.max(mostFrees, frees);
     }
-    firstStamps[table] += (mostFrees + 1) * Handle.ONE_STAMP;
+    firstStamps[table] += Math.max(mostFrees, 1) * Handle.ONE_STAMP;
     tables[table] = 0;
     owners[table] = null;
     unused[unusedCount++] = table;

@@ -2,6 +2,7 @@ package io.heapsmith.internal.pool;
 
 import static io.heapsmith.internal.pool.Blocks.DEAD;
 import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
+import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.internal.binding.Atomics;
 import io.heapsmith.internal.binding.Ranges;
@@ -29,9 +30,9 @@ final class Front {
 
   Front(int number, Settings settings, Supply supply) {
     this.supply = supply;
-    lock = new BiasedLock(settings.callsToBias());
     directory = new Directory(number, supply);
-    cache = new Cache(directory, settings.limit());
+    cache = new Cache(directory, settings);
+    lock = cache;
     heaps = new Heaps(settings, supply, directory);
     slabs = new Slabs(heaps, directory);
     large = new LargeBlocks(supply, directory);
@@ -42,21 +43,30 @@ final class Front {
     readMessages();
     if (size > SizeClasses.LARGEST) return allocateLarge(size, alignment, growing);
     int sizeClass = SizeClasses.of((int) size, alignment);
-    long[] stack = cache.stack(sizeClass);
-    if (stack[0] == 0 && SizeClasses.isSmall(sizeClass)) {
-      stack = cache.deepen(sizeClass);
-      int count = slabs.take(sizeClass, stack, stack.length / 2);
-      if (count == 0) return NO_ROOM;
-      stack[0] = count;
-      taken += count;
-    }
+    if (cache.count(sizeClass) == 0 && SizeClasses.isSmall(sizeClass) && !refill(sizeClass))
+      return NO_ROOM;
     int least = Math.max(alignment, SizeClasses.alignment(sizeClass));
-    if (stack[0] > 0 && (directory.blockOf(stack[(int) stack[0]]) & (least - 1)) == 0)
+    int top = cache.count(sizeClass) - 1;
+    if (top >= 0 && (directory.blockOf(cache.peek(sizeClass, top)) & (least - 1)) == 0)
       return cache.allocate((int) size, alignment);
+
     long handle = heaps.cut(SizeClasses.capacity(sizeClass), least);
     if (handle == 0) return NO_ROOM;
     taken++;
-    return cache.open(handle, (int) size, alignment);
+    handle = Handle.inClass(handle, sizeClass);
+    directory.open(handle, directory.blockOf(handle), (int) size, alignment);
+    cache.requested += size;
+    return handle;
+  }
+
+  private boolean refill(int sizeClass) {
+    int count =
+        slabs.take(
+            sizeClass,
+            (cache.deepen(sizeClass) + 1) / 2,
+            handle -> cache.push(handle, directory.blockOf(handle)));
+    taken += count;
+    return count > 0;
   }
 
   /** Gives a block of any size its own pages. */
@@ -79,15 +89,43 @@ final class Front {
   /** Needs no lock, and takes it if the inbox is full. Returns false unless the block is live. */
   boolean send(long handle) {
     long size = markSent(handle);
-    if (size >= 0 && inbox.send(handle, size)) {
-      lock.lock();
-      try {
-        readMessages();
-      } finally {
-        lock.unlock();
-      }
-    }
+    if (size >= 0 && inbox.send(handle, size)) readForOwner();
     return size >= 0;
+  }
+
+  /** The same for a loan. */
+  <T> void send(Loans<T> loans, T borrower) {
+    if (inbox.send(loans, borrower)) readForOwner();
+  }
+
+  private void readForOwner() {
+    lock.lock();
+    try {
+      readMessages();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Does nothing if the loan has ended. */
+  <T> void takeBack(Loans<T> loans, T borrower) {
+    long handle = loans.handleOf(borrower);
+    if (handle == 0 || closed) return;
+    loans.end(borrower);
+    cache.requested -= loans.sizeOf(borrower);
+    keep(handle, loans.addressOf(borrower));
+  }
+
+  /** Likewise. */
+  <T> void redeem(Loans<T> loans, T borrower) {
+    long handle = loans.handleOf(borrower);
+    if (handle == 0 || closed) return;
+    directory.open(
+        handle,
+        loans.addressOf(borrower),
+        loans.sizeOf(borrower),
+        SizeClasses.widestRequest(Handle.sizeClass(handle)));
+    loans.redeem(borrower);
   }
 
   /** Returns the block's size, or -1 unless it was live. */
@@ -107,8 +145,15 @@ final class Front {
   }
 
   void readMessages() {
-    long[] messages = inbox.takeAll();
-    for (int i = 1; i <= messages[0]; i++) receive(messages[i]);
+    Inbox.Messages messages = inbox.takeAll();
+    if (messages != null) OutOfLine.run(() -> read(messages));
+  }
+
+  private void read(Inbox.Messages messages) {
+    for (int i = 0; i < messages.handleCount; i++) receive(messages.handles[i]);
+    for (int i = 0; i < messages.borrowerCount; i++)
+      takeBack(requireNonNull(messages.loans), messages.borrowers[i]);
+    messages.clear();
   }
 
   // The cache frees with no atomic instruction, so it may have freed this block too, at the same
@@ -123,8 +168,7 @@ final class Front {
     if (!Cell.is(Cell.SENT, cell, handle)) return;
     directory.write(at, Cell.freed(cell));
     cache.requested -= Cell.size(cell);
-    if ((cell & Cell.MISFIT) != 0) giveBack(handle, Cell.sizeClass(cell));
-    else keep(handle + Handle.ONE_STAMP, Cell.sizeClass(cell));
+    keep(handle + Handle.ONE_STAMP, Directory.blockOf(handle, at, cell));
   }
 
   private void receiveLarge(@Nullable Large block) {
@@ -134,37 +178,38 @@ final class Front {
     large.free(block);
   }
 
-  private void keep(long handle, int sizeClass) {
-    if (cache.push(sizeClass, handle)) return;
-    long[] stack = cache.deepen(sizeClass);
+  private void keep(long handle, long address) {
+    if (cache.push(handle, address)) return;
+    int sizeClass = Handle.sizeClass(handle);
+    int depth = cache.deepen(sizeClass);
     // Slots go back cheaply, so half go, and the next calls hit whichever way they lean.
-    if (stack[0] == stack.length - 1)
-      evict(sizeClass, SizeClasses.isSmall(sizeClass) ? stack.length / 2 : 1);
-    cache.push(sizeClass, handle);
+    if (cache.count(sizeClass) == depth)
+      evict(sizeClass, SizeClasses.isSmall(sizeClass) ? (depth + 1) / 2 : 1);
+    cache.push(handle, address);
   }
 
   /** Gives back a class's oldest cached blocks. */
   private void evict(int sizeClass, int count) {
-    long[] stack = cache.stack(sizeClass);
-    for (int i = 1; i <= count; i++) giveBack(stack[i], sizeClass);
-    stack[0] -= count;
-    System.arraycopy(stack, count + 1, stack, 1, (int) stack[0]);
+    for (int age = 0; age < count; age++) giveBack(cache.peek(sizeClass, age));
+    cache.dropOldest(sizeClass, count);
   }
 
-  private void giveBack(long handle, int sizeClass) {
+  private void giveBack(long handle) {
     taken--;
     if (directory.ownerOf(handle) instanceof Slab slab) slabs.free(slab, handle);
-    else heaps.free(handle, SizeClasses.capacity(sizeClass));
+    else heaps.free(handle, SizeClasses.capacity(Handle.sizeClass(handle)));
   }
 
   /** Reads the messages and empties the cache. */
   void flush() {
     readMessages();
-    for (int sizeClass = 0; sizeClass < SizeClasses.COUNT; sizeClass++) flush(sizeClass);
+    for (int sizeClass = cache.nextClass(0);
+        sizeClass >= 0;
+        sizeClass = cache.nextClass(sizeClass + 1)) flush(sizeClass);
   }
 
   private void flush(int sizeClass) {
-    int count = (int) cache.stack(sizeClass)[0];
+    int count = cache.count(sizeClass);
     if (count > 0) evict(sizeClass, count);
   }
 
@@ -177,14 +222,12 @@ final class Front {
     if (at == 0) return resizeLarge(handle, size, tight);
     long cell = directory.read(at);
     if (!Cell.is(Cell.LIVE, cell, handle)) return DEAD;
-    int capacity = SizeClasses.capacity(Cell.sizeClass(cell));
+    int capacity = SizeClasses.capacity(Handle.sizeClass(handle));
     if (size > capacity) return NO_ROOM;
-    long resized = Cell.withSize(cell, (int) size);
-    int waste = capacity - SizeClasses.capacity(Cell.sizeClass(resized));
-    if (waste > 0 && !tight) return NO_ROOM;
-    if (!Atomics.compareAndSetLong(this, at, cell, waste > 0 ? resized | Cell.MISFIT : resized))
-      return DEAD;
-    if (waste > 0 && directory.ownerOf(handle) instanceof Region) heaps.shrank(handle, waste);
+    boolean wastes =
+        SizeClasses.capacity(SizeClasses.of((int) size, Cell.alignment(cell))) < capacity;
+    if (wastes && !tight) return NO_ROOM;
+    if (!Atomics.compareAndSetLong(this, at, cell, Cell.withSize(cell, (int) size))) return DEAD;
     cache.requested += size - Cell.size(cell);
     return handle;
   }
@@ -213,24 +256,38 @@ final class Front {
     if (at == 0) return large.findLive(handle) != null ? handle : DEAD;
     long cell = directory.read(at);
     if (!Cell.is(Cell.LIVE, cell, handle)) return DEAD;
-    if ((cell & Cell.MISFIT) != 0) return handle;
-    int sizeClass = Cell.sizeClass(cell);
+    int sizeClass = Handle.sizeClass(handle);
     int alignment = Math.max(Cell.alignment(cell), SizeClasses.alignment(sizeClass));
-    flush(sizeClass);
-    long moved =
-        directory.ownerOf(handle) instanceof Slab slab
-            ? slabs.takeToRelocate(slab)
-            : heaps.cutToRelocate(handle, SizeClasses.capacity(sizeClass), alignment);
+    long moved = placeToRelocate(handle, alignment);
+    if (moved == 0 && cache.count(sizeClass) > 0) {
+      flush(sizeClass);
+      moved = placeToRelocate(handle, alignment);
+    }
     if (moved == 0) return handle;
+    moved = Handle.inClass(moved, sizeClass);
     taken++;
     if (!Atomics.compareAndSetLong(this, at, cell, Cell.freed(cell))) {
-      giveBack(moved, sizeClass);
+      giveBack(moved);
       return DEAD;
     }
     Ranges.copy(this, directory.blockOf(handle), this, directory.blockOf(moved), Cell.size(cell));
-    giveBack(handle, sizeClass);
-    cache.requested -= Cell.size(cell);
-    return cache.open(moved, Cell.size(cell), Cell.alignment(cell));
+    giveBack(handle);
+    directory.open(moved, directory.blockOf(moved), Cell.size(cell), Cell.alignment(cell));
+    return moved;
+  }
+
+  private long placeToRelocate(long handle, int alignment) {
+    return directory.ownerOf(handle) instanceof Slab slab
+        ? slabs.takeToRelocate(slab)
+        : heaps.cutToRelocate(handle, SizeClasses.capacity(Handle.sizeClass(handle)), alignment);
+  }
+
+  /** Needs no lock. Whether the block's slab or region is worth emptying, as far as can be seen. */
+  boolean liesSparsely(long handle) {
+    Object owner = directory.ownerOf(handle);
+    return owner instanceof Slab slab
+        ? slab.isSparse()
+        : owner instanceof Region region && region.isSparse();
   }
 
   Usage usage() {
@@ -238,8 +295,10 @@ final class Front {
     readMessages();
     long cachedBlocks = 0;
     long cachedBytes = 0;
-    for (int sizeClass = 0; sizeClass < SizeClasses.COUNT; sizeClass++) {
-      long count = cache.stack(sizeClass)[0];
+    for (int sizeClass = cache.nextClass(0);
+        sizeClass >= 0;
+        sizeClass = cache.nextClass(sizeClass + 1)) {
+      long count = cache.count(sizeClass);
       cachedBlocks += count;
       cachedBytes += count * SizeClasses.capacity(sizeClass);
     }

@@ -1,5 +1,8 @@
 package io.heapsmith.internal.pool;
 
+import static io.heapsmith.internal.pool.Shortcut.PLACES;
+import static io.heapsmith.internal.pool.Shortcut.idOf;
+
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -9,10 +12,9 @@ import org.jspecify.annotations.Nullable;
  * platform thread that proves busy takes the one that it is using for its own, until it ends.
  */
 final class Fronts {
-  // A thread's id picks its place. If a live thread has that place, it goes on sharing.
-  private static final int PLACES = 256;
   private static final int MOST_SHARED =
       Math.min(64, Integer.highestOneBit(2 * Runtime.getRuntime().availableProcessors() - 1));
+  private static final int MOST_OWNERS = Handle.FRONTS - MOST_SHARED;
   // Each front keeps some memory to itself, so a small limit allows few.
   private static final long LIMIT_FOR_EACH = 2 << 20;
   private static final @Nullable Front[] NO_OWNERS = new Front[1];
@@ -21,6 +23,7 @@ final class Fronts {
   private final Arenas arenas;
   private final Budget budget;
   private final long firstArena;
+  private final Shortcut shortcut;
 
   // Read with no lock. A front has only final fields and what its own lock guards.
   private @Nullable Front[] owned = NO_OWNERS;
@@ -31,7 +34,8 @@ final class Fronts {
   private int sharedCalls;
   private boolean closed;
 
-  Fronts(Settings settings, Arenas arenas, Budget budget, long firstArena) {
+  Fronts(Settings settings, Arenas arenas, Budget budget, long firstArena, Shortcut shortcut) {
+    this.shortcut = shortcut;
     this.settings = settings;
     this.arenas = arenas;
     this.budget = budget;
@@ -40,18 +44,7 @@ final class Fronts {
   }
 
   private long mostOwners() {
-    return Math.max(1, settings.limit() / LIMIT_FOR_EACH);
-  }
-
-  @SuppressWarnings("deprecation") // Java 17 has no threadId()
-  static int idOf(Thread thread) {
-    return (int) thread.getId() & Integer.MAX_VALUE;
-  }
-
-  /** The front that the thread owns, if it owns one; or else null, or another's. */
-  @Nullable Front guess(Thread thread) {
-    @Nullable Front[] places = owned;
-    return places[idOf(thread) & (places.length - 1)];
+    return Math.max(1, Math.min(MOST_OWNERS, settings.limit() / LIMIT_FOR_EACH));
   }
 
   /** The front that made a block; null for some made-up handles. */
@@ -67,7 +60,8 @@ final class Fronts {
   /** The front for the current thread to allocate from. */
   Front mine() {
     Thread me = Thread.currentThread();
-    Front front = guess(me);
+    @Nullable Front[] places = owned;
+    Front front = places[idOf(me) & (places.length - 1)];
     if (front != null && front.lock.isOwnedBy(me)) return front;
     int stripe = idOf(me) & (shared.length - 1);
     front = shared[stripe];
@@ -87,6 +81,7 @@ final class Fronts {
       if (!isVirtual(me) && makePlaceFor(me)) {
         front.lock.setOwner(me);
         owned[idOf(me) % PLACES] = front;
+        shortcut.place(me, front.cache);
         owners++;
         shared[stripe] = null;
       }
@@ -98,6 +93,7 @@ final class Fronts {
     return thread.getClass().getName().endsWith("VirtualThread");
   }
 
+  // If a live thread has its place, it goes on sharing.
   private boolean makePlaceFor(Thread me) {
     if (owned == NO_OWNERS) owned = new Front[PLACES];
     forgetEndedOwners();
@@ -124,6 +120,7 @@ final class Fronts {
     more[all.length] = new Front(all.length, settings, new Supply(arenas, arena, budget));
     VarHandle.releaseFence();
     all = more;
+    shortcut.add(more[more.length - 1].cache);
     return more[more.length - 1];
   }
 

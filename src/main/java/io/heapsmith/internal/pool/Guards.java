@@ -125,7 +125,7 @@ final class Guards implements Blocks {
   @Override
   public synchronized long locate(long handle, long index, long length) {
     Guarded block = open.get(handle);
-    return block == null || !Store.holds(block.size, index, length)
+    return block == null || !Directory.holds(block.size, index, length)
         ? 0
         : inner.locate(handle, block.front + index, length);
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** One front's regions. It cuts from the one with the least room, so that the others can empty. */
 final class Heaps {
@@ -13,7 +14,7 @@ final class Heaps {
   // Enough for any algorithm's header and rounding, beside an eighth of the request.
   private static final int OVERHEAD = 12 << 10;
   // A region's room is a guess, and each wrong one is corrected. This bounds one call's share.
-  private static final int MOST_TRIES = 16;
+  private static final int MOST_TRIES = 8;
   // At the limit, a region is walked for free pages once this share of it has been freed.
   private static final int RIPE_SHARE = 16;
 
@@ -23,6 +24,7 @@ final class Heaps {
   private final SizeIndex<Region> byRoom = new SizeIndex<>();
   private final Set<Region> loose = new LinkedHashSet<>();
   private final Set<Region> ripe = new LinkedHashSet<>();
+  private @Nullable Region newest;
   private long spanBytes;
   private long stranded;
 
@@ -46,13 +48,23 @@ final class Heaps {
       long handle = cutFrom(region, size, alignment);
       if (handle != 0) return handle;
     }
-    return cutFromNewRegion(size, alignment);
+    return OutOfLine.call(() -> cutAfterWrongGuesses(size, alignment));
+  }
+
+  // Without a look at the newest region, each run of wrong guesses would add an empty one.
+  private long cutAfterWrongGuesses(int size, int alignment) {
+    Region region = newest;
+    long handle =
+        region != null && region.room >= size && reopen(region)
+            ? cutFrom(region, size, alignment)
+            : 0;
+    return handle != 0 ? handle : cutFromNewRegion(size, alignment);
   }
 
   /** Like {@link #cut}, but only from a region that is fuller than the block's own sparse one. */
   long cutToRelocate(long block, int size, int alignment) {
     Region source = regionOf(block);
-    if (source.free < source.span.size / 4) return 0;
+    if (!source.isSparse()) return 0;
     byRoom.remove(source);
     long handle = 0;
     for (int tries = 0; handle == 0 && tries < MOST_TRIES; tries++) {
@@ -92,7 +104,8 @@ final class Heaps {
     Span span = bytes < least ? null : supply.take(bytes, false);
     if (span == null && bytes > least) span = supply.take(least, false);
     if (span == null) return 0;
-    Region region = new Region(span, settings, supply.space, directory);
+    Region region = new Region(span, settings, supply, directory);
+    newest = region;
     spanBytes += span.size;
     stranded += region.free;
     loosen(region, region.free);
@@ -106,17 +119,11 @@ final class Heaps {
     region.free(handle, size);
     stranded += size;
     if (region.isEmpty()) {
-      retire(region);
+      OutOfLine.run(() -> retire(region));
     } else {
       index(region);
       loosen(region, size);
     }
-  }
-
-  /** A block will be freed as smaller than it was cut. */
-  void shrank(long handle, int bytes) {
-    regionOf(handle).free += bytes;
-    stranded += bytes;
   }
 
   private Region regionOf(long handle) {
@@ -143,6 +150,7 @@ final class Heaps {
 
   private void retire(Region region) {
     settle(region);
+    if (region == newest) newest = null;
     byRoom.remove(region);
     directory.remove(region.first);
     spanBytes -= region.span.size;

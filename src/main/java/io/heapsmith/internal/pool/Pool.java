@@ -11,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongBinaryOperator;
 import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * One allocator in its tree: its name, its budget, its children, and what happens when a request
  * finds no room. Its monitor guards the set of children, and is never held while it calls out.
  */
-public final class Pool {
+public final class Pool extends Shortcut {
   // A listener that keeps saying "try again" is believed this often without freeing anything.
   private static final int PATIENCE = 16;
 
@@ -43,6 +44,8 @@ public final class Pool {
   private final Set<Pool> children = new LinkedHashSet<>();
   private final AtomicLong refusals = new AtomicLong();
   private final Object closingLock = new Object();
+  private final LongBinaryOperator allocateSlowly = this::place;
+  private final LongBinaryOperator freeSlowly = this::release;
   private volatile @Nullable Pressure pressure;
 
   /** A root. With a delay of 0, memory goes back only when it is asked to. */
@@ -66,13 +69,15 @@ public final class Pool {
     tree = parent.tree;
     settings = parent.settings.within(limit);
     budget = new Budget(parent.budget, limit);
-    store = newStore(tree, settings, budget, Fronts.idOf(Thread.currentThread()));
+    store = newStore(tree, settings, budget, idOf(Thread.currentThread()));
     blocks = tree.watching.inFrontOf(store, true, tree.failures);
     largest = largestIn(tree, settings);
   }
 
   private Store newStore(Tree tree, Settings settings, Budget budget, int firstArena) {
-    Fronts fronts = new Fronts(settings, tree.arenas, budget, firstArena);
+    // A watcher must see every call, so then our own shortcut leads nowhere.
+    Shortcut shortcut = tree.watching.isOn() ? new Shortcut() : this;
+    Fronts fronts = new Fronts(settings, tree.arenas, budget, firstArena, shortcut);
     return new Store(fronts, tree.arenas.space, tree.janitor, this::reclaim);
   }
 
@@ -102,8 +107,52 @@ public final class Pool {
 
   /** Returns a handle or {@link Blocks#NO_ROOM}. */
   public long allocate(long size, int alignment) {
+    long handle = allocateQuickly(size, alignment);
+    return handle != NO_ROOM ? handle : OutOfLine.call(allocateSlowly, size, alignment);
+  }
+
+  /** Makes the object of a {@link Loans loan}. */
+  public interface Lender<T> {
+    T lend(Pool pool, long handle, long address, int size);
+  }
+
+  /** Returns an object for a block from the current thread's cache; null if there is more to do. */
+  public <T> @Nullable T lend(Lender<T> lender, long size, int alignment) {
+    Cache cache = enter(size, alignment);
+    if (cache == null) return null;
+    long handle;
+    long address;
+    try {
+      handle = cache.take((int) size, alignment);
+      address = cache.lastAddress;
+    } finally {
+      cache.exit();
+    }
+    return handle == NO_ROOM ? null : lender.lend(this, handle, address, (int) size);
+  }
+
+  /** Ends a loan, now or when the front that made it reads its messages. */
+  public <T> void takeBack(Loans<T> loans, T borrower, long handle) {
+    store.takeBack(loans, borrower, handle);
+  }
+
+  public <T> void redeem(Loans<T> loans, T borrower, long handle) {
+    store.redeem(loans, borrower, handle);
+  }
+
+  /** Returns false unless the block was live. */
+  public boolean free(long handle) {
+    return freeQuickly(handle) || OutOfLine.call(freeSlowly, handle, 0) != 0;
+  }
+
+  private long place(long size, long wideAlignment) {
+    int alignment = (int) wideAlignment;
     long handle = size >= 0 && size <= largest ? blocks.allocate(size, alignment) : NO_ROOM;
     return handle != NO_ROOM ? handle : retry(size, () -> blocks.allocate(size, alignment));
+  }
+
+  private long release(long handle, long unused) {
+    return blocks.free(handle) ? 1 : 0;
   }
 
   public long allocateOrThrow(long size, int alignment) {
@@ -184,6 +233,11 @@ public final class Pool {
 
   /** Returns the address of a range of a live block, or throws. */
   public long locate(long handle, long index, long length) {
+    long address = locateQuickly(handle, index, length);
+    return address != 0 ? address : locateOrThrow(handle, index, length);
+  }
+
+  private long locateOrThrow(long handle, long index, long length) {
     long address = blocks.locate(handle, index, length);
     if (address == 0) throw outside(index, length, sizeOf(handle));
     return address;

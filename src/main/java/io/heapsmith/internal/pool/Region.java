@@ -1,13 +1,12 @@
 package io.heapsmith.internal.pool;
 
 import io.heapsmith.Algorithm;
-import io.heapsmith.BlockInfo;
-import io.heapsmith.Heap;
 import io.heapsmith.internal.binding.AddressSpace;
+import io.heapsmith.internal.engine.Engine;
 
 /**
- * A span that holds a {@link Heap}, from which medium blocks and slabs are cut. None of those is
- * under 1 KiB, so each KiB of the heap has one cell, for the block that starts in it.
+ * A span that holds a heap, from which medium blocks and slabs are cut. None of those is under 1
+ * KiB, so each KiB of the heap has one cell, for the block that starts in it.
  *
  * <pre>
  * | the heap ...                                 | cells |
@@ -20,7 +19,8 @@ final class Region extends SizeIndex.Entry<Region> {
   final Span span;
   final long first;
   final Decay decay = new Decay();
-  private final Heap heap;
+  private final Engine heap;
+  private final boolean alignsByItself;
   private final Directory directory;
   private final long cells;
   private int blocks;
@@ -37,18 +37,14 @@ final class Region extends SizeIndex.Entry<Region> {
   /** The bytes of pages given back. Only a cut can touch them, so they are charged before one. */
   int released;
 
-  Region(Span span, Settings settings, AddressSpace space, Directory directory) {
+  Region(Span span, Settings settings, Supply supply, Directory directory) {
     int count = (int) (span.size / SMALLEST_CUT);
     int capacity = (int) span.size - count * Cell.BYTES;
     this.span = span;
     this.directory = directory;
     this.cells = span.start + capacity;
-    this.heap =
-        Heap.builder()
-            .algorithm(settings.algorithm())
-            .backend(settings.backend())
-            .over(space.view(span.start, capacity))
-            .build();
+    this.heap = supply.heaps.create(settings, span.start, capacity);
+    alignsByItself = settings.algorithm() != Algorithm.COMPACT;
     free = capacity;
     room = capacity;
     first = directory.reserve();
@@ -61,14 +57,19 @@ final class Region extends SizeIndex.Entry<Region> {
     return cells + (long) slot * Cell.BYTES;
   }
 
+  /** Read with no lock, it is a hint. */
+  boolean isSparse() {
+    return free >= span.size / 4;
+  }
+
   boolean isEmpty() {
     return blocks == 0;
   }
 
   /** Returns the handle of a block that is not live yet, or 0. */
   long cut(int size, int alignment) {
-    boolean plain = alignment <= SizeClasses.GRANULE && heap.algorithm() != Algorithm.COMPACT;
-    long offset = plain ? heap.allocate(size) : heap.allocate(size, alignment);
+    boolean plain = alignment <= SizeClasses.GRANULE && alignsByItself;
+    long offset = plain ? heap.allocate(size) : heap.allocateAligned(size, alignment);
     if (offset == 0) {
       room = size - 1;
       return 0;
@@ -83,7 +84,9 @@ final class Region extends SizeIndex.Entry<Region> {
   }
 
   void free(long handle, int size) {
-    heap.free(directory.blockOf(handle) - span.start);
+    if (!heap.free(directory.blockOf(handle) - span.start))
+      throw new IllegalStateException(
+          "the allocator's records are damaged: was a view of a closed block written to?");
     blocks--;
     free += size;
     room = free > span.size / 2 ? free : Math.min(free, room + size);
@@ -91,17 +94,18 @@ final class Region extends SizeIndex.Entry<Region> {
 
   /** Gives back the pages inside free blocks. Returns by how much {@link #released} rose. */
   int releaseFreePages(AddressSpace space) {
-    heap.trim();
+    heap.emptyCaches();
     int before = released;
-    int now = 0;
-    for (BlockInfo block : heap.blocks()) {
-      // A free block keeps its links and sizes within a granule of its ends.
-      long from = Supply.wholePages(block.offset() + SizeClasses.GRANULE);
-      long to = (block.offset() + block.size() - SizeClasses.GRANULE) & -Supply.PAGE;
-      if (!block.used() && from < to && space.release(span.start + from, to - from))
-        now += (int) (to - from);
-    }
-    released = Math.max(before, now);
+    int[] now = {0};
+    heap.walk(
+        (offset, size, used) -> {
+          // A free block keeps its links and sizes within a granule of its ends.
+          long from = Supply.wholePages((long) offset + SizeClasses.GRANULE);
+          long to = ((long) offset + size - SizeClasses.GRANULE) & -Supply.PAGE;
+          if (!used && from < to && space.release(span.start + from, to - from))
+            now[0] += (int) (to - from);
+        });
+    released = Math.max(before, now[0]);
     return released - before;
   }
 }

@@ -39,7 +39,7 @@ final class SizeClasses {
 
   /** Whether any block of the request's class will do for it. */
   static boolean serves(long size, int alignment) {
-    return size <= LARGEST && alignment <= WIDE_ALIGNMENT;
+    return size >= 0 && size <= LARGEST && alignment <= WIDE_ALIGNMENT;
   }
 
   /** A size is rounded up to its alignment, which aligns every slot of a small class. */
@@ -55,6 +55,11 @@ final class SizeClasses {
 
   static boolean isSmall(int sizeClass) {
     return capacity(sizeClass) <= LARGEST_SMALL;
+  }
+
+  /** The most alignment that a request which a cache served from the class may have asked for. */
+  static int widestRequest(int sizeClass) {
+    return Math.min(alignment(sizeClass), WIDE_ALIGNMENT);
   }
 
   /** What every block of the class is aligned to. */

@@ -29,7 +29,7 @@ final class Slab extends SizeIndex.Entry<Slab> {
     slots = bytes / (capacity + Cell.BYTES);
     free = slots;
     cells = start + (long) slots * capacity;
-    first = directory.reserve();
+    first = Handle.inClass(directory.reserve(), sizeClass);
     for (int slot = 0; slot < slots; slot++) {
       long cell = Cell.placed(Directory.firstStamp(first, slot), (long) (slots - slot) * capacity);
       directory.write(cellAt(slot), Cell.withSize(cell, slot + 1));
@@ -39,6 +39,11 @@ final class Slab extends SizeIndex.Entry<Slab> {
 
   private long cellAt(int slot) {
     return cells + (long) slot * Cell.BYTES;
+  }
+
+  /** Read with no lock, it is a hint. */
+  boolean isSparse() {
+    return free > slots / 8;
   }
 
   /** Returns the handle of a slot that is not live yet. There is one. */

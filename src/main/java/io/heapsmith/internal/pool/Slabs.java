@@ -2,6 +2,7 @@ package io.heapsmith.internal.pool;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** One front's slabs. Slots come from the fullest of a class, so that the others can empty. */
@@ -19,6 +20,8 @@ final class Slabs {
   private final Directory directory;
   private final @Nullable Shelf[] shelves = new Shelf[SizeClasses.COUNT];
 
+  private long stranded;
+
   Slabs(Heaps heaps, Directory directory) {
     this.heaps = heaps;
     this.directory = directory;
@@ -26,12 +29,12 @@ final class Slabs {
 
   /** The bytes of free slots. */
   long stranded() {
-    long bytes = 0;
-    for (int sizeClass = 0; sizeClass < shelves.length; sizeClass++) {
-      Shelf shelf = shelves[sizeClass];
-      if (shelf != null) bytes += shelf.freeSlots * SizeClasses.capacity(sizeClass);
-    }
-    return bytes;
+    return stranded;
+  }
+
+  private void count(Shelf shelf, int sizeClass, int freeSlots) {
+    shelf.freeSlots += freeSlots;
+    stranded += (long) freeSlots * SizeClasses.capacity(sizeClass);
   }
 
   private Shelf shelf(int sizeClass) {
@@ -43,16 +46,16 @@ final class Slabs {
     return shelf;
   }
 
-  /** Puts up to {@code wanted} slots in {@code handles}, from index 1. Returns how many. */
-  int take(int sizeClass, long[] handles, int wanted) {
+  /** Gives the taker the handles of up to {@code wanted} slots. Returns how many. */
+  int take(int sizeClass, int wanted, LongConsumer taker) {
     Shelf shelf = shelf(sizeClass);
-    if (shelf.freeSlots == 0) addSlab(shelf, sizeClass);
+    if (shelf.freeSlots == 0) OutOfLine.run(() -> addSlab(shelf, sizeClass));
     int taken = 0;
     for (Slab slab; taken < wanted && (slab = shelf.byFreeSlots.smallest()) != null; ) {
-      while (taken < wanted && slab.free > 0) handles[++taken] = slab.take(directory);
+      for (; taken < wanted && slab.free > 0; taken++) taker.accept(slab.take(directory));
       shelf.byFreeSlots.put(slab, slab.free);
     }
-    shelf.freeSlots -= taken;
+    count(shelf, sizeClass, -taken);
     return taken;
   }
 
@@ -71,7 +74,7 @@ final class Slabs {
       }
       Slab slab = new Slab(sizeClass, block, bytes, directory);
       shelf.bytes += bytes;
-      shelf.freeSlots += slab.free;
+      count(shelf, sizeClass, slab.free);
       shelf.byFreeSlots.put(slab, slab.free);
       return;
     }
@@ -80,12 +83,11 @@ final class Slabs {
   /** Returns a slot of a fuller slab, if moving there helps to empty this one; or else 0. */
   long takeToRelocate(Slab source) {
     Shelf shelf = shelf(source.sizeClass);
-    boolean sparse = source.free > source.slots / 8;
-    if (!sparse || shelf.freeSlots < source.slots) return 0;
+    if (!source.isSparse() || shelf.freeSlots < source.slots) return 0;
     Slab target = requireNonNull(shelf.byFreeSlots.smallest());
     if (target == source) return 0;
     long handle = target.take(directory);
-    shelf.freeSlots--;
+    count(shelf, source.sizeClass, -1);
     shelf.byFreeSlots.put(target, target.free);
     return handle;
   }
@@ -93,13 +95,14 @@ final class Slabs {
   void free(Slab slab, long handle) {
     Shelf shelf = shelf(slab.sizeClass);
     slab.put(handle, directory);
-    shelf.freeSlots++;
-    if (slab.free < slab.slots) {
-      shelf.byFreeSlots.put(slab, slab.free);
-      return;
-    }
+    count(shelf, slab.sizeClass, 1);
+    if (slab.free < slab.slots) shelf.byFreeSlots.put(slab, slab.free);
+    else OutOfLine.run(() -> retire(shelf, slab));
+  }
+
+  private void retire(Shelf shelf, Slab slab) {
     shelf.byFreeSlots.remove(slab);
-    shelf.freeSlots -= slab.slots;
+    count(shelf, slab.sizeClass, -slab.slots);
     shelf.bytes -= slab.bytes;
     directory.remove(slab.first);
     heaps.free(slab.block, slab.bytes);

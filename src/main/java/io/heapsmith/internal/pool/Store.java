@@ -1,5 +1,7 @@
 package io.heapsmith.internal.pool;
 
+import static java.util.Objects.requireNonNull;
+
 import io.heapsmith.internal.binding.AddressSpace;
 import io.heapsmith.internal.binding.Ranges;
 import java.util.List;
@@ -8,7 +10,7 @@ import java.util.function.Supplier;
 
 /**
  * One allocator's blocks. It takes each call to the right front, and holds one front's lock at a
- * time. The first lines of {@link #allocate}, {@link #free} and {@link #locate} are the fast paths.
+ * time.
  */
 final class Store implements Blocks {
   // Beyond this, having the system zero pages when they are touched beats filling them all now.
@@ -29,17 +31,6 @@ final class Store implements Blocks {
 
   @Override
   public long allocate(long size, int alignment) {
-    Thread me = Thread.currentThread();
-    Front front = fronts.guess(me);
-    if (SizeClasses.serves(size, alignment) && front != null && front.lock.enter(me)) {
-      long handle;
-      try {
-        handle = front.cache.allocate((int) size, alignment);
-      } finally {
-        front.lock.exit();
-      }
-      if (handle != NO_ROOM) return handle;
-    }
     return place(size, alignment, false);
   }
 
@@ -52,7 +43,7 @@ final class Store implements Blocks {
     } finally {
       unlock(mine);
     }
-    return handle != NO_ROOM ? handle : placeAtLimit(mine, size, alignment);
+    return handle != NO_ROOM ? handle : OutOfLine.call(() -> placeAtLimit(mine, size, alignment));
   }
 
   // Each step costs more than the one before, and little when it finds nothing to do.
@@ -85,18 +76,7 @@ final class Store implements Blocks {
   public boolean free(long handle) {
     Front home = fronts.homeOf(handle);
     if (home == null) return false;
-    if (home.lock.enter(Thread.currentThread())) {
-      try {
-        if (home.cache.free(handle)) return true;
-      } finally {
-        home.lock.exit();
-      }
-    }
-    return freeSlowly(home, handle);
-  }
-
-  private boolean freeSlowly(Front home, long handle) {
-    if (home.lock.hasOwner() && !home.lock.isOwnedBy(Thread.currentThread())) {
+    if (isAnothers(home)) {
       boolean wasLive = home.send(handle);
       janitor.wake();
       return wasLive;
@@ -109,25 +89,42 @@ final class Store implements Blocks {
     }
   }
 
+  private static boolean isAnothers(Front front) {
+    return front.lock.hasOwner() && !front.lock.isOwnedBy(Thread.currentThread());
+  }
+
+  <T> void takeBack(Loans<T> loans, T borrower, long handle) {
+    Front home = requireNonNull(fronts.homeOf(handle));
+    if (isAnothers(home)) {
+      home.send(loans, borrower);
+      janitor.wake();
+      return;
+    }
+    home.lock.lock();
+    try {
+      home.takeBack(loans, borrower);
+    } finally {
+      unlock(home);
+    }
+  }
+
+  <T> void redeem(Loans<T> loans, T borrower, long handle) {
+    Front home = requireNonNull(fronts.homeOf(handle));
+    home.lock.lock();
+    try {
+      home.redeem(loans, borrower);
+    } finally {
+      unlock(home);
+    }
+  }
+
   @Override
   public long locate(long handle, long index, long length) {
     Front home = fronts.homeOf(handle);
     if (home == null) return 0;
-    long at = home.directory.cellOf(handle);
-    if (at == 0) return locateLarge(home, handle, index, length);
-    long cell = home.directory.read(at);
-    return Cell.is(Cell.LIVE, cell, handle) && holds(Cell.size(cell), index, length)
-        ? Directory.blockOf(handle, at, cell) + index
-        : 0;
-  }
-
-  private static long locateLarge(Front home, long handle, long index, long length) {
     Large block = home.large.findLive(handle);
-    return block != null && holds(block.size, index, length) ? block.address + index : 0;
-  }
-
-  static boolean holds(long size, long index, long length) {
-    return (index | length) >= 0 && index <= size - length;
+    if (block == null) return home.directory.locate(handle, index, length);
+    return Directory.holds(block.size, index, length) ? block.address + index : 0;
   }
 
   @Override
@@ -203,6 +200,9 @@ final class Store implements Blocks {
   public long relocate(long handle) {
     Front home = fronts.homeOf(handle);
     if (home == null) return DEAD;
+    // Taking another thread's lock would slow that thread down.
+    if (isAnothers(home) && !home.liesSparsely(handle))
+      return sizeOf(handle) == DEAD ? DEAD : handle;
     home.lock.lock();
     try {
       return home.relocate(handle);

@@ -15,12 +15,14 @@ final class Supply {
   private static final long LARGEST_MOVE_STEP = 1 << 20;
 
   final AddressSpace space;
+  final HeapMaker heaps;
   private final Arenas arenas;
   private final Spans home;
   private final Budget budget;
 
   Supply(Arenas arenas, int number, Budget budget) {
     this.space = arenas.space;
+    this.heaps = arenas.heaps;
     this.arenas = arenas;
     this.home = arenas.numbered(number);
     this.budget = budget;

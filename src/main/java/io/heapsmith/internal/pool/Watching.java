@@ -24,6 +24,10 @@ public final class Watching {
     }
   }
 
+  boolean isOn() {
+    return trackLeaks || trace != null;
+  }
+
   Blocks inFrontOf(Blocks store, boolean isChild, Failures failures) {
     Blocks blocks = debug ? new Guards(store, failures) : store;
     if (trackLeaks) blocks = new Origins(blocks);
