@@ -15,14 +15,14 @@ import java.util.zip.Inflater;
 
 /**
  * A pool of threads uses native memory in bursts, and then sleeps. Prints the resident MiB before
- * the bursts, at their peak, and three seconds after them. usage: Bursts [THREADS [BURSTS]]
+ * the bursts, at their peak, and after each pause. usage: Bursts THREADS BURSTS PAUSE_SECONDS ...
  */
 public final class Bursts {
   private static final int STREAMS = 4;
 
   public static void main(String[] args) throws Exception {
-    int threads = args.length > 0 ? Integer.parseInt(args[0]) : 200;
-    int bursts = args.length > 1 ? Integer.parseInt(args[1]) : 3;
+    int threads = Integer.parseInt(args[0]);
+    int bursts = Integer.parseInt(args[1]);
     ExecutorService pool = Executors.newFixedThreadPool(threads);
     CyclicBarrier together = new CyclicBarrier(threads);
     onAll(pool, threads, together::await);
@@ -31,8 +31,12 @@ public final class Bursts {
       onAll(pool, threads, () -> compress(together));
       System.gc(); // frees the direct buffers, from another thread
     }
-    Thread.sleep(3000);
-    System.out.println(before + " " + mebibytes("VmHWM") + " " + mebibytes("VmRSS"));
+    StringBuilder after = new StringBuilder();
+    for (int pause = 2; pause < args.length; pause++) {
+      Thread.sleep(1000L * Integer.parseInt(args[pause]));
+      after.append(' ').append(mebibytes("VmRSS"));
+    }
+    System.out.println(before + " " + mebibytes("VmHWM") + after);
     pool.shutdown();
   }
 
