@@ -25,12 +25,9 @@ final class CacheValues {
       values = new long[keys];
     }
 
-    /**
-     * Called now and then: values are relocated while over an eighth of the memory lies between
-     * them.
-     */
+    /** Called now and then: values move while over a quarter of the memory lies between them. */
     void review() {
-      sparse = allocator.stranded() > allocator.stats().held() / 8;
+      sparse = allocator.stranded() > allocator.stats().held() / 4;
     }
 
     @Override

@@ -70,7 +70,7 @@ final class Jmh {
               .threads(threads)
               .forks(1)
               // With more threads than cores, the compiler gets little of the time.
-              .warmupIterations(threads > Runtime.getRuntime().availableProcessors() ? 12 : 4)
+              .warmupIterations(threads > Runtime.getRuntime().availableProcessors() ? 24 : 4)
               .warmupTime(TimeValue.milliseconds(300))
               .measurementIterations(5)
               .measurementTime(TimeValue.milliseconds(200))

@@ -43,12 +43,19 @@ final class Heaps {
   long cut(int size, int alignment) {
     if (directory.isFull()) return 0;
     for (int tries = 0; tries < MOST_TRIES; tries++) {
-      Region region = byRoom.atLeast(size);
+      Region region = candidate(size, tries);
       if (region == null || !reopen(region)) break;
       long handle = cutFrom(region, size, alignment);
       if (handle != 0) return handle;
     }
     return OutOfLine.call(() -> cutAfterWrongGuesses(size, alignment));
+  }
+
+  // The tightest guesses are the likeliest to be wrong, so each try asks for twice the room.
+  private @Nullable Region candidate(int size, int tries) {
+    Region region = byRoom.atLeast((long) size << tries);
+    if (region == null) region = byRoom.largest();
+    return region != null && region.room >= size ? region : null;
   }
 
   // Without a look at the newest region, each run of wrong guesses would add an empty one.

@@ -59,7 +59,7 @@ final class Region extends SizeIndex.Entry<Region> {
 
   /** Read with no lock, it is a hint. */
   boolean isSparse() {
-    return free >= span.size / 4;
+    return free >= span.size / 2;
   }
 
   boolean isEmpty() {
