@@ -45,16 +45,17 @@ public class ArrowBenchmark {
     arrow =
         manager.equals("heapsmith")
             ? HeapsmithArrow.rootAllocator(Allocator.builder().build())
-            : rootOn(
-                manager.equals("netty")
-                    ? NettyAllocationManager.FACTORY
-                    : UnsafeAllocationManager.FACTORY);
+            : arrowsOwn();
     footprint = new Footprint();
+    for (int i = 0; i < 2 * batches.length; i++) recordBatch();
   }
 
-  private static BufferAllocator rootOn(AllocationManager.Factory factory) {
-    return new RootAllocator(
-        RootAllocator.configBuilder().allocationManagerFactory(factory).build());
+  private BufferAllocator arrowsOwn() {
+    // First, since Arrow fails if its default manager's class is initialised before its own.
+    var config = RootAllocator.configBuilder();
+    AllocationManager.Factory factory =
+        manager.equals("netty") ? NettyAllocationManager.FACTORY : UnsafeAllocationManager.FACTORY;
+    return new RootAllocator(config.allocationManagerFactory(factory).build());
   }
 
   @Benchmark

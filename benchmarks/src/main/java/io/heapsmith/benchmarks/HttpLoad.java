@@ -23,7 +23,7 @@ final class HttpLoad {
         new TextTable()
             .add("body", "allocator", "requests a second", "MiB under load", "MiB 4 s later");
     List<String> allocators = List.of("heapsmith", "default");
-    for (int body : new int[] {1 << 10, 256 << 10}) {
+    for (int body : new int[] {1 << 10, 256 << 10, 4 << 20}) {
       Run[] best = {new Run(0, 0, 0), new Run(0, 0, 0)};
       for (int round = 0; round < Math.min(Jmh.FORKS, 3); round++) {
         for (int i = 0; i < best.length; i++) {
