@@ -5,8 +5,8 @@ package io.heapsmith.internal.pool;
  * to the next, and those that have just proved useless. It is told of ticks, and reads no clock.
  */
 final class Decay {
-  // With less, blocks of 1 to 16 MiB spend too long on page faults; with more, too much memory.
-  private static final int IDLE_SHARE = 10;
+  // For blocks of 1 to 16 MiB, a tenth doubles the time, and a quarter takes a quarter more memory.
+  private static final int IDLE_SHARE = 6;
   // So that a call takes time in proportion to its own size.
   private static final int MOST_PER_BYTE = 8;
 

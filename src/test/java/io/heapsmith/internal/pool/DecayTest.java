@@ -36,4 +36,13 @@ class DecayTest {
     assertThat(held).containsExactly(20L, 3L, 3L, 3L);
     assertThat(budget.charges()).isOne();
   }
+
+  @Test
+  void aLargeMissGivesBackWhatIsIdleBeyondASixth() {
+    long mib = 1 << 20;
+    assertThat(Decay.afterMiss(16 * mib, 130 * mib, 600 * mib)).isEqualTo(30 * mib);
+    assertThat(Decay.afterMiss(16 * mib, 100 * mib, 600 * mib)).isZero();
+    assertThat(Decay.afterMiss(2 * mib, 500 * mib, 600 * mib)).isEqualTo(16 * mib);
+    assertThat(Decay.afterMiss(mib, 500 * mib, 600 * mib)).isZero();
+  }
 }
