@@ -6,7 +6,7 @@ package io.heapsmith.internal.pool;
  */
 final class Decay {
   // For blocks of 1 to 16 MiB, a tenth doubles the time, and a quarter takes a quarter more memory.
-  private static final int IDLE_SHARE = 6;
+  private static final int IDLE_SHARE = 7;
   // So that a call takes time in proportion to its own size.
   private static final int MOST_PER_BYTE = 8;
 

@@ -38,11 +38,10 @@ class DecayTest {
   }
 
   @Test
-  void aLargeMissGivesBackWhatIsIdleBeyondASixth() {
-    long mib = 1 << 20;
-    assertThat(Decay.afterMiss(16 * mib, 130 * mib, 600 * mib)).isEqualTo(30 * mib);
-    assertThat(Decay.afterMiss(16 * mib, 100 * mib, 600 * mib)).isZero();
-    assertThat(Decay.afterMiss(2 * mib, 500 * mib, 600 * mib)).isEqualTo(16 * mib);
-    assertThat(Decay.afterMiss(mib, 500 * mib, 600 * mib)).isZero();
+  void aLargeMissGivesBackWhatIsIdleBeyondASeventh() {
+    assertThat(Decay.afterMiss(16 * MIB, 130 * MIB, 700 * MIB)).isEqualTo(30 * MIB);
+    assertThat(Decay.afterMiss(16 * MIB, 100 * MIB, 700 * MIB)).isZero();
+    assertThat(Decay.afterMiss(2 * MIB, 500 * MIB, 700 * MIB)).isEqualTo(16 * MIB);
+    assertThat(Decay.afterMiss(MIB, 500 * MIB, 700 * MIB)).isZero();
   }
 }
