@@ -84,7 +84,30 @@ static void stays_within_a_tenth_of_tlsf(void (*workload)(Program *), const char
   CHECK(hybrid <= tlsf + tlsf / 10);
 }
 
+// Frugality must not cost the caches: while they are swept, a freed block is not the next given.
+static void a_steady_churn_comes_to_be_served_by_the_caches(void) {
+  enum { LIVE = 4096, STEPS = 400000, JUDGED = 20000, SIZES = 64, SIZE_STEP = 16 };
+  static Program program = {.random = 1};
+  static uint32_t sizes[LIVE];
+  heapsmith_block last_freed[SIZES + 1] = {0};
+  uint32_t misses = 0;
+  CHECK(heapsmith_map(&program.heap, HEAPSMITH_HYBRID, REGION) == HEAPSMITH_OK);
+  for (uint32_t step = 0; step < STEPS; step++) {
+    uint32_t index = between(&program, 0, LIVE - 1);
+    last_freed[sizes[index]] = program.blocks[index];
+    sizes[index] = between(&program, 1, SIZES);
+    replace(&program, index, (size_t)sizes[index] * SIZE_STEP);
+    heapsmith_block expected = last_freed[sizes[index]];
+    if (step >= STEPS - JUDGED && expected && expected != program.blocks[index]) misses++;
+    last_freed[sizes[index]] = HEAPSMITH_NO_BLOCK;
+  }
+  heapsmith_close(&program.heap);
+  fprintf(stderr, "churn: %u misses\n", misses);
+  CHECK(misses < JUDGED / 16);
+}
+
 int main(void) {
+  a_steady_churn_comes_to_be_served_by_the_caches();
   stays_within_a_tenth_of_tlsf(phases, "phases");
   stays_within_a_tenth_of_tlsf(drift, "drift");
   stays_within_a_tenth_of_tlsf(buffers, "buffers");

@@ -7,7 +7,8 @@
 //   FLOOR    A free leaves fewer bytes than this in use: a phase of the program is ending, and
 //            the next should find whole free space, not the last one's blocks strewn over it.
 //
-// A mark moves on only once the caches are empty.
+// A mark moves on once the caches are empty. In a steady churn they never are, so each step that
+// leaves some also lifts the ceiling a little, until the caches have the room that they need.
 
 #ifndef HEAPSMITH_HYBRID_SWEEP_H
 #define HEAPSMITH_HYBRID_SWEEP_H
@@ -28,6 +29,8 @@ enum {
   MERGE_COST = 16,
   // The ceiling rises by at least this share. A larger one saves sweeps and costs memory.
   RISE_SHARE = 256,
+  // Bytes. With none a churn takes four times as long; with 64, real programs age 3 points worse.
+  LIFT = 20,
   // The floor lies this share below the bytes in use, and at least this far: a smaller swing is a
   // program's ordinary churn, which the caches are there to serve.
   FALL_SHARE = 4,
@@ -108,11 +111,16 @@ static inline void raise_ceiling(Heap *heap, uint32_t height) {
   poke(heap, CEILING, round_up(height + touched_above / 2 + height / RISE_SHARE, PAGE));
 }
 
+static inline void lift_ceiling(Heap *heap) {
+  poke(heap, CEILING, min(peek(heap, CEILING), (uint32_t)heap->size) + LIFT);
+}
+
 // A free block of at least `size` bytes, or NONE.
 ALWAYS_INLINE Offset find_room(Heap *heap, uint32_t size) {
   Offset room = find_good_fit(heap, size);
   if (LIKELY(is_under_ceiling(heap, room, size))) return room;
   bool emptied = sweep(heap, STEP);
+  if (!emptied) lift_ceiling(heap);
   room = find_good_fit(heap, size);
   if (emptied && room != NONE && !is_under_ceiling(heap, room, size)) {
     raise_ceiling(heap, height_of(heap, room, size));

@@ -9,6 +9,7 @@ abstract class HybridSweep extends HybridInspection {
   private static final int PAGE_COST = 4;
   private static final int MERGE_COST = 16;
   private static final int RISE_SHARE = 256;
+  private static final int LIFT = 20;
   private static final int FALL_SHARE = 4;
   private static final int LEAST_FALL = 64 * 1024;
 
@@ -91,11 +92,16 @@ abstract class HybridSweep extends HybridInspection {
     store(CEILING, roundUp(height + touchedAbove / 2 + height / RISE_SHARE, PAGE));
   }
 
+  private void liftCeiling() {
+    store(CEILING, (isBelow(load(CEILING), capacity) ? load(CEILING) : capacity) + LIFT);
+  }
+
   /** A free block of at least {@code size} bytes, or NONE. */
   final int findRoom(int size) {
     int room = index.findGoodFit(size);
     if (isUnderCeiling(room, size)) return room;
     boolean emptied = sweep(STEP);
+    if (!emptied) liftCeiling();
     room = index.findGoodFit(size);
     if (emptied && room != NONE && !isUnderCeiling(room, size)) raiseCeiling(heightOf(room, size));
     return room;
