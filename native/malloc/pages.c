@@ -7,6 +7,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { SMALLEST_PAGE = 4096 };
@@ -126,18 +127,44 @@ static bool may_use_huge_pages(void) {
   return answer == YES;
 }
 
+// A huge page is dear where the kernel must compact memory for it, or a hypervisor must first back
+// it. Each has an allowance, and no more are made once they have overrun it by the patience. One
+// counts for little, since its thread may have been preempted. All are in microseconds.
+enum { HUGE_ALLOWANCE = 1000, MOST_OVERRUN = 2000, HUGE_PATIENCE = 6000 };
+static _Atomic int64_t huge_overrun;
+
+static int64_t microseconds(void) {
+  struct timespec now;
+  if (clock_gettime(CLOCK_MONOTONIC, &now) != 0) return 0;
+  return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+}
+
+static bool begin_huge(uint8_t *start) {
+  return huge_overrun < HUGE_PATIENCE && may_use_huge_pages() &&
+         advise(start, HUGE_PAGE, MADV_HUGEPAGE);
+}
+
 // A page stays huge when the advice is withdrawn. Left advised, the kernel would fill in again
 // whatever is given back.
-bool pages_fill_huge(uint8_t *start) {
-  if (!may_use_huge_pages() || !advise(start, HUGE_PAGE, MADV_HUGEPAGE)) return false;
-  *(volatile uint8_t *)start = 0;
+static bool end_huge(uint8_t *start, int64_t began) {
+  int64_t overrun = microseconds() - began - HUGE_ALLOWANCE;
+  if (overrun > 0 || huge_overrun > 0)
+    huge_overrun += overrun < MOST_OVERRUN ? overrun : MOST_OVERRUN;
   return advise(start, HUGE_PAGE, MADV_NOHUGEPAGE);
 }
 
+bool pages_fill_huge(uint8_t *start) {
+  int64_t began = microseconds();
+  if (!begin_huge(start)) return false;
+  *(volatile uint8_t *)start = 0;
+  return end_huge(start, began);
+}
+
 void pages_make_huge(uint8_t *start) {
-  if (!may_use_huge_pages() || !advise(start, HUGE_PAGE, MADV_HUGEPAGE)) return;
+  int64_t began = microseconds();
+  if (!begin_huge(start)) return;
   advise(start, HUGE_PAGE, MADV_COLLAPSE);
-  advise(start, HUGE_PAGE, MADV_NOHUGEPAGE);
+  end_huge(start, began);
 }
 
 bool pages_are_dense(uint8_t *start) {
