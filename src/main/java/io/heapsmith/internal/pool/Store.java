@@ -15,6 +15,10 @@ import java.util.function.Supplier;
 final class Store implements Blocks {
   // Beyond this, having the system zero pages when they are touched beats filling them all now.
   private static final long LONGEST_FILL = 32 << 20;
+  // Writing this much holds a lock for well under a millisecond.
+  private static final long LONGEST_WRITE = 512 << 10;
+  // In place of an address to copy from.
+  private static final long ZEROS = 0;
 
   private final Fronts fronts;
   private final AddressSpace space;
@@ -150,14 +154,36 @@ final class Store implements Blocks {
   @Override
   public void zero(long handle) {
     Front home = fronts.homeOf(handle);
+    if (home == null) return;
     long size = sizeOf(handle);
-    long address = locate(handle, 0, size);
-    if (home == null || address == 0) return;
-    Large block = home.large.find(handle);
-    // Even clean pages are given back first: a stale view may have written to them.
-    boolean lazily = block != null && space.isPaged() && (block.span.fresh || size > LONGEST_FILL);
-    if (block == null || !lazily || !space.release(block.span.start, block.span.size))
-      Ranges.fill(this, address, size, (byte) 0);
+    boolean lazily = size > SizeClasses.LARGEST && locked(home, () -> zeroLazily(home, handle));
+    if (!lazily) write(handle, ZEROS, size);
+  }
+
+  // Even clean pages are given back first: a stale view may have written to them.
+  private boolean zeroLazily(Front home, long handle) {
+    Large block = home.large.findLive(handle);
+    return block != null
+        && space.isPaged()
+        && (block.span.fresh || block.size > LONGEST_FILL)
+        && space.release(block.span.start, block.span.size);
+  }
+
+  // Under the lock, since a child that closes gives its pages to others at once.
+  private void write(long handle, long from, long size) {
+    Front home = fronts.homeOf(handle);
+    for (long done = 0; home != null && done < size; done += LONGEST_WRITE) {
+      long length = Math.min(LONGEST_WRITE, size - done);
+      home.lock.lock();
+      try {
+        long to = locate(handle, done, length);
+        if (to == 0) return;
+        if (from == ZEROS) Ranges.fill(this, to, length, (byte) 0);
+        else Ranges.copy(this, from + done, this, to, length);
+      } finally {
+        unlock(home);
+      }
+    }
   }
 
   @Override
@@ -175,8 +201,7 @@ final class Store implements Blocks {
             ? place(size, alignment, size > oldSize)
             : allocate(size, alignment);
     if (moved == NO_ROOM) return resizeAt(home, handle, size, true);
-    long to = locate(moved, 0, size);
-    if (to != 0) Ranges.copy(this, from, this, to, Math.min(size, oldSize));
+    write(moved, from, Math.min(size, oldSize));
     home.lock.lock();
     try {
       if (home.free(handle)) return moved;
