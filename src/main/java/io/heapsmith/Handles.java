@@ -24,7 +24,7 @@ import java.nio.channels.WritableByteChannel;
  *
  * <p>The accessors are those of {@code Block}, with the handle first, and follow its rules. Given a
  * handle that is freed, foreign or made up, a call throws {@link IllegalArgumentException}, or at
- * worst reaches another live block of this allocator. A stale handle is refused for at least 65,535
+ * worst reaches another live block of this allocator. A stale handle is refused for at least 50,000
  * more allocations. Once the allocator is closed, calls throw {@link IllegalStateException}.
  */
 public final class Handles {
@@ -75,7 +75,7 @@ public final class Handles {
 
   /**
    * Moves a block if that helps to empty a page, and otherwise returns quickly. Call it when no
-   * other thread uses the block. It needs no room under the limit.
+   * other thread uses the block. It works at the limit too, and is never refused.
    *
    * @return its handle from now on, which is the same one unless it moved
    */

@@ -3,6 +3,8 @@ package io.heapsmith.internal.pool;
 import io.heapsmith.internal.binding.Memory;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -12,8 +14,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class Directory {
   private static final int COUNT_BITS = 16;
+  private static final char[] NO_LEADS = {};
   // Neighbouring slots start at unrelated stamps, so that a handle plus one is no handle.
   private static final long SLOT_SALT = 0x9E37L << Handle.STAMP_SHIFT;
+  // A stamp that skips comes round sooner. This leaves a stale handle 50,000 of its 65,535 steps.
+  private static final int LONGEST_SKIP = 15_535;
 
   private final int front;
   private final Object keeper;
@@ -22,8 +27,10 @@ final class Directory {
   private long[] tables = new long[4];
   private @Nullable Object[] owners = new Object[4];
 
-  // A number's next table starts at a stamp that no handle to an earlier one has.
+  // A number's next table starts at stamps that no handle to an earlier one has: all skip to the
+  // busiest slot's. If that is too far, each slot's own lead is kept instead.
   private long[] firstStamps = new long[4];
+  private final Map<Integer, char[]> leads = new HashMap<>();
   private int[] unused = new int[4];
   private int unusedCount;
   private int numbers = 1;
@@ -96,7 +103,7 @@ final class Directory {
   /** Takes a number. Returns the handle that its first slot starts with. */
   long reserve() {
     int table = unusedCount > 0 ? unused[--unusedCount] : newNumber();
-    return Handle.of(firstStamps[table], front, table, 0);
+    return Handle.of(firstStamp(table, leadsOf(table), 0), front, table, 0);
   }
 
   private int newNumber() {
@@ -115,8 +122,18 @@ final class Directory {
     return numbers++;
   }
 
-  static long firstStamp(long first, int slot) {
-    return first + slot * SLOT_SALT;
+  /** The stamp that a slot of a reserved number starts with. */
+  long firstStamp(long first, int slot) {
+    return firstStamp(Handle.table(first), leadsOf(Handle.table(first)), slot);
+  }
+
+  private long firstStamp(int table, char[] lead, int slot) {
+    long stamp = firstStamps[table] + slot * SLOT_SALT;
+    return slot < lead.length ? stamp + lead[slot] * Handle.ONE_STAMP : stamp;
+  }
+
+  private char[] leadsOf(int table) {
+    return leads.isEmpty() ? NO_LEADS : leads.getOrDefault(table, NO_LEADS);
   }
 
   /** The cells have been written. A large block has none. */
@@ -127,17 +144,27 @@ final class Directory {
 
   void remove(long first) {
     int table = Handle.table(first);
-    long cells = tables[table] >>> COUNT_BITS;
-    long mostFrees = 0;
-    for (int slot = 0; slot < (char) tables[table]; slot++) {
-      long stamp = read(cells + (long) slot * Cell.BYTES) & Handle.STAMP;
-      long frees = (stamp - (firstStamp(first, slot) & Handle.STAMP)) >>> Handle.STAMP_SHIFT;
-      mostFrees = Math.max(mostFrees, frees);
+    int count = (char) tables[table];
+    char[] lead = leadsOf(table);
+    int mostFrees = 1;
+    for (int slot = 0; slot < count; slot++)
+      mostFrees = Math.max(mostFrees, frees(table, lead, slot));
+    if (mostFrees <= LONGEST_SKIP) {
+      firstStamps[table] += mostFrees * Handle.ONE_STAMP;
+    } else {
+      char[] next = Arrays.copyOf(lead, Math.max(lead.length, count));
+      for (int slot = 0; slot < count; slot++)
+        next[slot] = (char) (next[slot] + frees(table, lead, slot));
+      leads.put(table, next);
     }
-    firstStamps[table] += Math.max(mostFrees, 1) * Handle.ONE_STAMP;
     tables[table] = 0;
     owners[table] = null;
     unused[unusedCount++] = table;
+  }
+
+  private char frees(int table, char[] lead, int slot) {
+    long cell = read((tables[table] >>> COUNT_BITS) + (long) slot * Cell.BYTES);
+    return (char) (((cell & Handle.STAMP) - firstStamp(table, lead, slot)) >>> Handle.STAMP_SHIFT);
   }
 
   /** Ends every handle, and returns what owned the tables, with nulls between. */

@@ -34,7 +34,7 @@ final class Region extends SizeIndex.Entry<Region> {
   /** The bytes freed, or never used, since pages were last given back. */
   int loose;
 
-  /** The bytes of pages given back. Only a cut can touch them, so they are charged before one. */
+  /** At least this many bytes are given back. Only a cut can touch them, and it pays first. */
   int released;
 
   Region(Span span, Settings settings, Supply supply, Directory directory) {
@@ -49,7 +49,7 @@ final class Region extends SizeIndex.Entry<Region> {
     room = capacity;
     first = directory.reserve();
     for (int slot = 0; slot < count; slot++)
-      directory.write(cellAt(slot), Cell.placed(Directory.firstStamp(first, slot), 0));
+      directory.write(cellAt(slot), Cell.placed(directory.firstStamp(first, slot), 0));
     directory.publish(first, this, cells, count);
   }
 

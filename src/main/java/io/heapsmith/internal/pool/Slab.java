@@ -31,7 +31,7 @@ final class Slab extends SizeIndex.Entry<Slab> {
     cells = start + (long) slots * capacity;
     first = Handle.inClass(directory.reserve(), sizeClass);
     for (int slot = 0; slot < slots; slot++) {
-      long cell = Cell.placed(Directory.firstStamp(first, slot), (long) (slots - slot) * capacity);
+      long cell = Cell.placed(directory.firstStamp(first, slot), (long) (slots - slot) * capacity);
       directory.write(cellAt(slot), Cell.withSize(cell, slot + 1));
     }
     directory.publish(first, this, cells, slots);
