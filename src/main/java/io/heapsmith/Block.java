@@ -378,7 +378,7 @@ public final class Block implements AutoCloseable {
 
   /**
    * Moves the block if that helps to empty a page, and otherwise returns quickly. Call it when no
-   * other thread uses the block. It needs no room under the limit.
+   * other thread uses the block. It works at the limit too, and is never refused.
    *
    * @return whether it moved, which makes its earlier views and addresses stale
    */

@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.LongConsumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HandlesTest {
@@ -131,6 +132,46 @@ class HandlesTest {
         if (handles.getLong(survivors[i], size - 8) != i) throw new AssertionError("lost " + i);
         handles.free(survivors[i]);
       }
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"40, 65535", "40, 15000", "4000, 65535", "4000, 60000", "4000, 15000"})
+  void aStaleHandleStaysRefusedThoughItsNeighbourWasBusy(int size, int neighbours) {
+    try (Allocator allocator = Allocator.builder().giveBackAfter(null).build()) {
+      Handles handles = allocator.handles();
+      long stale = handles.allocate(size);
+      for (int i = 0; i < neighbours; i++) handles.free(handles.allocate(size));
+      handles.free(stale);
+      allocator.trim();
+      for (int i = 0; i < 50_000; i++) {
+        long handle = handles.allocate(size);
+        if (handles.isLive(stale)) throw new AssertionError("live again at " + i);
+        handles.free(handle);
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {2000, 4000})
+  void mediumBlocksRelocateAfterLargeOnesHaveTakenTheirFreePages(int size) {
+    try (Allocator allocator = Allocator.builder().limit(64 * MIB).giveBackAfter(null).build()) {
+      Handles handles = allocator.handles();
+      List<Long> all = new ArrayList<>();
+      for (long handle; (handle = handles.tryAllocate(size)) != 0; ) all.add(handle);
+      SplittableRandom random = new SplittableRandom(1);
+      List<Long> kept = new ArrayList<>();
+      for (long handle : all) {
+        if (random.nextInt(10) == 0) kept.add(handle);
+        else handles.free(handle);
+      }
+      for (long handle; (handle = handles.tryAllocate(MIB)) != 0; ) kept.add(handle);
+      for (long handle; (handle = handles.tryAllocate(70_000)) != 0; ) kept.add(handle);
+      long stranded = allocator.stranded();
+      kept.replaceAll(handles::relocate);
+      allocator.trim();
+      assertThat(allocator.stranded()).isLessThan(stranded / 4);
+      kept.forEach(handles::free);
     }
   }
 }

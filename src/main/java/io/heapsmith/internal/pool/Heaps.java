@@ -13,6 +13,8 @@ final class Heaps {
   private static final int SMALLEST_REGION = 32 << 10;
   // Enough for any algorithm's header and rounding, beside an eighth of the request.
   private static final int OVERHEAD = 12 << 10;
+  // No algorithm writes further than this past a block that it cuts.
+  private static final int LONGEST_REFILL = 4096;
   // A region's room is a guess, and each wrong one is corrected. This bounds one call's share.
   private static final int MOST_TRIES = 8;
   // At the limit, a region is walked for free pages once this share of it has been freed.
@@ -44,7 +46,7 @@ final class Heaps {
     if (directory.isFull()) return 0;
     for (int tries = 0; tries < MOST_TRIES; tries++) {
       Region region = candidate(size, tries);
-      if (region == null || !reopen(region)) break;
+      if (region == null || !reopen(region, size, alignment)) break;
       long handle = cutFrom(region, size, alignment);
       if (handle != 0) return handle;
     }
@@ -62,7 +64,7 @@ final class Heaps {
   private long cutAfterWrongGuesses(int size, int alignment) {
     Region region = newest;
     long handle =
-        region != null && region.room >= size && reopen(region)
+        region != null && region.room >= size && reopen(region, size, alignment)
             ? cutFrom(region, size, alignment)
             : 0;
     return handle != 0 ? handle : cutFromNewRegion(size, alignment);
@@ -76,19 +78,29 @@ final class Heaps {
     long handle = 0;
     for (int tries = 0; handle == 0 && tries < MOST_TRIES; tries++) {
       Region target = byRoom.atLeast(size);
-      if (target == null || target.free > source.free || !reopen(target)) break;
+      if (target == null || target.free > source.free) break;
+      if (!reopen(target, size, alignment)) {
+        // At the limit, the pages that earlier moves have emptied pay for this one.
+        shed(target);
+        shed(size);
+        shed(source);
+        if (!reopen(target, size, alignment)) break;
+      }
       handle = cutFrom(target, size, alignment);
     }
     index(source);
     return handle;
   }
 
-  private boolean reopen(Region region) {
+  /** Charges as many of the pages that a region gave back as one cut could touch. */
+  private boolean reopen(Region region, int size, int alignment) {
     if (region.released == 0) return true;
-    if (!supply.charge(region.released)) return false;
-    stranded += region.released;
-    loosen(region, region.released);
-    region.released = 0;
+    long reach = Supply.wholePages(size + alignment + LONGEST_REFILL) + 2L * Supply.PAGE;
+    int bytes = (int) Math.min(region.released, reach);
+    if (!supply.charge(bytes)) return false;
+    stranded += bytes;
+    loosen(region, bytes);
+    region.released -= bytes;
     return true;
   }
 
