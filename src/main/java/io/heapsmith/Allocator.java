@@ -139,6 +139,14 @@ public final class Allocator implements AutoCloseable {
     return pool.usage().stranded();
   }
 
+  /**
+   * {@return the least that live blocks leave of its own limit or of any ancestor's} Bookkeeping
+   * and gaps come out of that, so a request for all of it may be refused.
+   */
+  public long headroom() {
+    return pool.headroom();
+  }
+
   /** Empties the caches, its children's too, and gives every free page back to the system now. */
   public void trim() {
     pool.trim();

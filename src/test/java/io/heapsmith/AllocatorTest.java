@@ -134,7 +134,7 @@ class AllocatorTest {
     for (int i = 0; i < 3; i++) forget(allocator);
     assertThatThrownBy(allocator::close)
         .hasMessageContaining(
-            "300 bytes in 3, allocated\n    at io.heapsmith.AllocatorTest.forget(");
+            "300 bytes in 3 blocks, allocated\n    at io.heapsmith.AllocatorTest.forget(");
   }
 
   private static void forget(Allocator allocator) {

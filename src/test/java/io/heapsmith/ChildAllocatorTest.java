@@ -2,14 +2,20 @@ package io.heapsmith;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Budgets within budgets, and what happens at their limits. */
 class ChildAllocatorTest {
@@ -113,5 +119,66 @@ class ChildAllocatorTest {
       assertThat(root.tryAllocate(10 * MIB)).isNull();
     }
     assertThat(calls.get()).isBetween(1, 32);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aChildThatClosesInMidCallWritesNothingIntoItsSibling(boolean resizing) throws Exception {
+    for (int round = 1; round <= 60; round++) {
+      Allocator cancelled = root.child("cancelled", 8 * MIB);
+      CountDownLatch busy = new CountDownLatch(3);
+      CompletableFuture<Void> work =
+          CompletableFuture.runAsync(
+              () -> {
+                while (true) {
+                  try (Block block = cancelled.allocateZeroed(resizing ? MIB : 4 * MIB);
+                      Block neighbour = cancelled.allocate(MIB)) {
+                    if (resizing) block.resize(2 * MIB);
+                  }
+                  busy.countDown();
+                }
+              });
+      assertThat(busy.await(30, TimeUnit.SECONDS)).isTrue();
+      Throwable leak = catchThrowable(cancelled::close);
+      if (leak != null) assertThat(leak).isInstanceOf(LeakException.class);
+      try (Allocator sibling = root.child("sibling", 16 * MIB)) {
+        List<Block> blocks = Stream.generate(() -> sibling.allocate(MIB)).limit(8).toList();
+        for (Block block : blocks) block.putLong(MIB - 8, round);
+        assertThatThrownBy(work::join).hasCauseInstanceOf(IllegalStateException.class);
+        List<Long> found = blocks.stream().map(block -> block.getLong(MIB - 8)).toList();
+        blocks.forEach(Block::close);
+        assertThat(found).containsOnly((long) round);
+      }
+    }
+  }
+
+  @Test
+  void aRequestThatTheParentRefusesIsNotTheChildsPeak() {
+    try (Block taken = root.allocate(15 * MIB);
+        Allocator child = root.child("query", 8 * MIB)) {
+      assertThat(child.headroom()).isEqualTo(MIB);
+      assertThat(child.tryAllocate(4 * MIB)).isNull();
+      assertThat(List.of(child.stats().peak(), child.stats().mappings())).containsOnly(0L);
+    }
+  }
+
+  @Test
+  void whatDebugModeHoldsBackYieldsToTheWholeTree() {
+    try (Allocator parent = Allocator.builder().limit(4 * MIB).debug(true).build();
+        Allocator child = parent.child("query", 4 * MIB)) {
+      child.allocate(3 * MIB).close();
+      parent.allocate(2 * MIB).close();
+      try (Block block = child.allocate(3 * MIB)) {
+        assertThat(block.size()).isEqualTo(3 * MIB);
+      }
+    }
+  }
+
+  @Test
+  void debugModeDoesNotHoldBackALargeOldCopy() {
+    try (Allocator allocator = Allocator.builder().debug(true).build();
+        Block block = allocator.allocate(8 * MIB).resize(16)) {
+      assertThat(allocator.stats().cached()).isLessThan(4 * MIB);
+    }
   }
 }

@@ -2,7 +2,6 @@ package io.heapsmith.arrow;
 
 import io.heapsmith.AllocationFailedException;
 import io.heapsmith.Allocator;
-import io.heapsmith.AllocatorStats;
 import io.heapsmith.Block;
 import org.apache.arrow.memory.AllocationListener;
 import org.apache.arrow.memory.AllocationReservation;
@@ -37,8 +36,7 @@ final class BlockRootAllocator extends RootAllocator {
 
   @Override
   public long getHeadroom() {
-    AllocatorStats stats = factory.allocator.stats();
-    return Math.min(super.getHeadroom(), stats.limit() - stats.requested());
+    return Math.min(super.getHeadroom(), factory.allocator.headroom());
   }
 
   @Override

@@ -141,4 +141,14 @@ class ArrowTest {
       assertThat(arrow.getAllocatedMemory()).isEqualTo(buffer.capacity());
     }
   }
+
+  @Test
+  void headroomAllowsForWhatOthersTookOfAnAncestorsLimit() {
+    try (Allocator parent = Allocator.builder().limit(16 << 20).build();
+        var taken = parent.allocate(15 << 20);
+        Allocator child = parent.child("arrow", 8 << 20);
+        BufferAllocator nested = HeapsmithArrow.rootAllocator(child)) {
+      assertThat(nested.getHeadroom()).isEqualTo(1 << 20);
+    }
+  }
 }

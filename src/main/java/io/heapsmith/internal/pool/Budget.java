@@ -38,14 +38,24 @@ final class Budget {
   /** Returns false, with nothing changed, if that would pass the limit. */
   boolean charge(long bytes) {
     if (bytes == 0) return true;
+    if (!reserve(bytes)) return false;
+    confirm();
+    return true;
+  }
+
+  private boolean reserve(long bytes) {
     long before;
     do {
       before = held.get();
       if (bytes > limit - before) return false;
     } while (!held.compareAndSet(before, before + bytes));
-    if (before + bytes > peak.get()) peak.accumulateAndGet(before + bytes, Math::max);
-    charges.incrementAndGet();
     return true;
+  }
+
+  private void confirm() {
+    long now = held.get();
+    if (now > peak.get()) peak.accumulateAndGet(now, Math::max);
+    charges.incrementAndGet();
   }
 
   /** Counts pages that are in memory whether the limit allows it or not. */
@@ -57,13 +67,18 @@ final class Budget {
     held.addAndGet(-bytes);
   }
 
-  /** Charges this and every ancestor but the root, or none of them. */
+  /** Charges this and every ancestor but the root, or none of them. Confirm or refund it. */
   boolean chargeBelowRoot(long bytes) {
     if (parent == null) return true;
-    if (bytes > headroomBelowRoot() || !charge(bytes)) return false;
+    if (bytes > headroomBelowRoot() || !reserve(bytes)) return false;
     if (parent.chargeBelowRoot(bytes)) return true;
     refund(bytes);
     return false;
+  }
+
+  /** The root has agreed too, so the charge enters the statistics. */
+  void confirmBelowRoot() {
+    for (Budget budget = this; budget.parent != null; budget = budget.parent) budget.confirm();
   }
 
   void refundBelowRoot(long bytes) {

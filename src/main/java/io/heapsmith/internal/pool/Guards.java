@@ -76,6 +76,10 @@ final class Guards implements Blocks {
   private void holdBack(Guarded block) {
     open.remove(block.handle);
     openBytes -= block.size;
+    if (block.length() > MOST_HELD_BACK) {
+      inner.free(block.handle);
+      return;
+    }
     fill(block, 0, block.length(), POISON);
     heldBack.add(block);
     heldBackBytes += block.length();

@@ -89,6 +89,7 @@ final class Origins extends Watcher {
                   .append(place.getValue().getSum())
                   .append(" bytes in ")
                   .append(place.getValue().getCount())
+                  .append(place.getValue().getCount() == 1 ? " block" : " blocks")
                   .append(", allocated");
               place.getKey().forEach(frame -> text.append("\n    at ").append(frame));
             });

@@ -172,6 +172,11 @@ public final class Pool extends Shortcut {
   private long retry(long size, LongSupplier attempt) {
     if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
     if (closed) throw Blocks.closed();
+    if (size <= largest && tree.watching.holdsBack()) {
+      tightest(size).flush();
+      long handle = attempt.getAsLong();
+      if (handle != NO_ROOM) return handle;
+    }
     Usage before = null;
     for (int tries = 1; size <= largest && relieve(size); tries++) {
       long handle = attempt.getAsLong();
@@ -281,6 +286,11 @@ public final class Pool extends Shortcut {
     Usage sum = blocks.usage();
     for (Pool child : children()) sum = sum.plus(child.usage());
     return sum;
+  }
+
+  public long headroom() {
+    long own = budget.limit - usage().requested();
+    return parent == null ? own : Math.min(own, parent.headroom());
   }
 
   public AllocatorStats stats() {

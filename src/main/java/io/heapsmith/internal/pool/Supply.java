@@ -41,9 +41,15 @@ final class Supply {
   @Nullable Span take(long size, boolean growing) {
     if (!budget.chargeBelowRoot(size)) return null;
     Span span = arenas.take(home, size, growing ? 2 * size : size);
-    if (span == null) budget.refundBelowRoot(size);
-    else span.growing = growing;
+    settle(size, span != null);
+    if (span != null) span.growing = growing;
     return span;
+  }
+
+  private boolean settle(long bytes, boolean rootAgreed) {
+    if (rootAgreed) budget.confirmBelowRoot();
+    else budget.refundBelowRoot(bytes);
+    return rootAgreed;
   }
 
   /** Resizes a span in place. */
@@ -55,10 +61,7 @@ final class Supply {
       budget.refundBelowRoot(-more);
       return true;
     }
-    if (!budget.chargeBelowRoot(more)) return false;
-    if (arenas.grow(span, size)) return true;
-    budget.refundBelowRoot(more);
-    return false;
+    return budget.chargeBelowRoot(more) && settle(more, arenas.grow(span, size));
   }
 
   /** Frees a span, of which {@code released} bytes have been given back. */
@@ -80,11 +83,7 @@ final class Supply {
 
   /** Counts them again, before they are touched. */
   boolean charge(long bytes) {
-    if (!budget.chargeBelowRoot(bytes)) return false;
-    if (!arenas.charge(bytes)) {
-      budget.refundBelowRoot(bytes);
-      return false;
-    }
+    if (!budget.chargeBelowRoot(bytes) || !settle(bytes, arenas.charge(bytes))) return false;
     Events.grew(bytes, arenas.budget.held());
     return true;
   }
