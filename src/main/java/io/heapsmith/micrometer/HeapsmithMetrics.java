@@ -12,7 +12,9 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
 /**
@@ -26,7 +28,7 @@ import java.util.function.ToDoubleFunction;
 public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
   private final Allocator allocator;
   private final Tags tags;
-  private final List<Runnable> removals = new ArrayList<>();
+  private final Map<MeterRegistry, List<Meter>> meters = new HashMap<>();
 
   public HeapsmithMetrics(Allocator allocator) {
     this(allocator, Tags.empty());
@@ -39,10 +41,21 @@ public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
         Tags.of("allocator", allocator.name().isEmpty() ? "root" : allocator.name()).and(tags);
   }
 
+  /**
+   * @throws IllegalArgumentException if the registry has another binder's meters with these tags
+   */
   @Override
   public synchronized void bindTo(MeterRegistry registry) {
+    if (meters.containsKey(registry)) return;
     String bytes = BaseUnits.BYTES;
+    List<Meter> before = registry.getMeters();
     gauge(registry, "requested", bytes, "In live blocks", a -> a.stats().requested());
+    // A registry answers a second meter of the same name and tags with the first.
+    if (before.containsAll(meters.getOrDefault(registry, List.of()))) {
+      meters.remove(registry);
+      throw new IllegalArgumentException(
+          "the registry has an allocator with " + tags + " already; give this one a name or tags");
+    }
     gauge(
         registry, "cached", bytes, "In freed blocks that wait in caches", a -> a.stats().cached());
     gauge(registry, "stranded", bytes, "Held, and free between live blocks", Allocator::stranded);
@@ -81,13 +94,13 @@ public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
   }
 
   private void keep(MeterRegistry registry, Meter meter) {
-    removals.add(() -> registry.remove(meter));
+    meters.computeIfAbsent(registry, unused -> new ArrayList<>()).add(meter);
   }
 
   /** Removes the meters from their registries. The allocator stays open. */
   @Override
   public synchronized void close() {
-    removals.forEach(Runnable::run);
-    removals.clear();
+    meters.forEach((registry, own) -> own.forEach(registry::remove));
+    meters.clear();
   }
 }

@@ -1,6 +1,7 @@
 package io.heapsmith.micrometer;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.heapsmith.Allocator;
 import io.heapsmith.Block;
@@ -53,5 +54,20 @@ class WatchingTest {
                         ? event.getLong("bytes") >> 20
                         : event.getString("allocator")))
         .contains("heapsmith.Growth 3", "heapsmith.Refusal cache", "heapsmith.GiveBack 3");
+  }
+
+  @Test
+  void aSecondAllocatorWithTheSameTagsIsRefusedAndRemovesNothing() {
+    MeterRegistry registry = new SimpleMeterRegistry();
+    try (Allocator one = Allocator.builder().build();
+        Allocator other = Allocator.builder().build();
+        HeapsmithMetrics first = new HeapsmithMetrics(one)) {
+      first.bindTo(registry);
+      first.bindTo(registry);
+      try (HeapsmithMetrics second = new HeapsmithMetrics(other)) {
+        assertThatThrownBy(() -> second.bindTo(registry)).hasMessageContaining("a name or tags");
+      }
+      assertThat(registry.getMeters()).hasSize(9);
+    }
   }
 }
