@@ -321,6 +321,20 @@
         </executions>
       </plugin>
       <plugin>
+        <!-- ModiTect leaves a jar that only its owner can read. -->
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals><goal>run</goal></goals>
+            <configuration>
+              <target><chmod file="${project.build.directory}/${project.build.finalName}.jar" perm="+r"/></target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <!-- Fails the build if anything in the released API has gone or changed. -->
         <groupId>com.github.siom79.japicmp</groupId>
         <artifactId>japicmp-maven-plugin</artifactId>
