@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
+import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -26,6 +27,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** How much memory an allocator holds, and when it gives it back. */
@@ -305,6 +307,30 @@ class AllocatorMemoryTest {
   /** One region, and room for every cache to be full. */
   private static long mostForCaches() {
     return (8 + 2L * Runtime.getRuntime().availableProcessors() / 4 * 8) * MIB;
+  }
+
+  @ParameterizedTest
+  @EnumSource(Algorithm.class)
+  void pagesThatWentBackAreHeldAgainBeforeTheyAreTouched(Algorithm algorithm) {
+    long before = Resident.bytes();
+    var random = new SplittableRandom(1);
+    try (Allocator allocator =
+        Allocator.builder().algorithm(algorithm).giveBackAfter(null).build()) {
+      List<Block> blocks = new ArrayList<>();
+      for (int round = 0; round < 12; round++) {
+        for (int i = 1; i <= (round == 0 ? 600 : 30); i++) {
+          int size = 1 + random.nextInt(512 << random.nextInt(8));
+          Block block = allocator.allocate(size, 1 << random.nextInt(13));
+          for (int index = size - 1; index >= 0; index -= 512) block.putByte(index, (byte) 1);
+          blocks.add(block);
+          if (round > 0 && i % 10 == 0)
+            assertThat(Resident.bytes() - before).isLessThanOrEqualTo(allocator.stats().held());
+        }
+        while (blocks.size() > 60) blocks.remove(random.nextInt(blocks.size())).close();
+        allocator.trim();
+      }
+      blocks.forEach(Block::close);
+    }
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.heapsmith;
 
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
@@ -16,6 +17,9 @@ final class Resident {
     assumeTrue(
         Files.exists(Path.of("/sys/kernel/mm/transparent_hugepage")),
         "the kernel does not mark mappings");
+    assumeFalse(
+        String.valueOf(System.getenv("LD_PRELOAD")).contains("heapsmith-malloc"),
+        "the malloc's mappings have the same marks");
     long total = 0;
     long kibibytes = 0;
     try {
