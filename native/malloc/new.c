@@ -2,11 +2,13 @@
 //
 // As the standard asks, the array and sized forms go through the plain ones, which a
 // program may have replaced. A request that fails is handed to the program's own C++ runtime, which
-// tries malloc again, calls the new-handler and throws. The nothrow forms must catch, and so are
-// left to that runtime, whose versions call these.
+// tries malloc again, calls the new-handler and throws. The nothrow forms must catch, and so go
+// to that runtime, whose versions call these. Every form is here, or else another allocator that
+// the program is linked to would serve it.
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "heapsmith.h"
@@ -28,16 +30,29 @@ void delete_sized_aligned(void *block, size_t size, size_t alignment)
     NAMED("_ZdlPvmSt11align_val_t");
 void delete_sized_aligned_array(void *block, size_t size, size_t alignment)
     NAMED("_ZdaPvmSt11align_val_t");
+void *try_plain(size_t size, const void *tag) NAMED("_ZnwmRKSt9nothrow_t");
+void *try_array(size_t size, const void *tag) NAMED("_ZnamRKSt9nothrow_t");
+void *try_aligned(size_t size, size_t alignment, const void *tag)
+    NAMED("_ZnwmSt11align_val_tRKSt9nothrow_t");
+void *try_aligned_array(size_t size, size_t alignment, const void *tag)
+    NAMED("_ZnamSt11align_val_tRKSt9nothrow_t");
+void delete_tried(void *block, const void *tag) NAMED("_ZdlPvRKSt9nothrow_t");
+void delete_tried_array(void *block, const void *tag) NAMED("_ZdaPvRKSt9nothrow_t");
+void delete_tried_aligned(void *block, size_t alignment, const void *tag)
+    NAMED("_ZdlPvSt11align_val_tRKSt9nothrow_t");
+void delete_tried_aligned_array(void *block, size_t alignment, const void *tag)
+    NAMED("_ZdaPvSt11align_val_tRKSt9nothrow_t");
 
-// The runtime may have come with a library that was opened privately, as Python's modules are.
+// By name first: what is next in line may be another allocator, and the runtime may have come with
+// a library that was opened privately, as Python's modules are.
 static void *find_in_runtime(const char *name) {
   static const char *const runtimes[] = {"libstdc++.so.6", "libc++.so.1"};
-  void *found = dlsym(RTLD_NEXT, name);
+  void *found = NULL;
   for (size_t index = 0; !found && index < sizeof runtimes / sizeof *runtimes; index++) {
     void *runtime = dlopen(runtimes[index], RTLD_LAZY | RTLD_NOLOAD);
     if (runtime) found = dlsym(runtime, name);
   }
-  return found;
+  return found ? found : dlsym(RTLD_NEXT, name);
 }
 
 __attribute__((cold, noinline)) static void *ask_runtime(const char *name, size_t size,
@@ -68,6 +83,42 @@ void *new_array(size_t size) { return new_plain(size); }
 
 void *new_aligned_array(size_t size, size_t alignment) { return new_aligned(size, alignment); }
 
+// With no runtime there is no new-handler to call, and nothing to catch.
+static void *try_in_runtime(void *_Atomic *known, const char *name, size_t size, size_t alignment,
+                            const void *tag) {
+  union {
+    void *symbol;
+    void *(*plain)(size_t, const void *);
+    void *(*aligned)(size_t, size_t, const void *);
+  } runtime = {atomic_load(known)};
+  if (!runtime.symbol) {
+    runtime.symbol = find_in_runtime(name);
+    atomic_store(known, runtime.symbol);
+  }
+  if (!runtime.symbol) return alignment == 0 ? malloc(size) : aligned_alloc(alignment, size);
+  return alignment == 0 ? runtime.plain(size, tag) : runtime.aligned(size, alignment, tag);
+}
+
+void *try_plain(size_t size, const void *tag) {
+  static void *_Atomic known;
+  return try_in_runtime(&known, "_ZnwmRKSt9nothrow_t", size, 0, tag);
+}
+
+void *try_array(size_t size, const void *tag) {
+  static void *_Atomic known;
+  return try_in_runtime(&known, "_ZnamRKSt9nothrow_t", size, 0, tag);
+}
+
+void *try_aligned(size_t size, size_t alignment, const void *tag) {
+  static void *_Atomic known;
+  return try_in_runtime(&known, "_ZnwmSt11align_val_tRKSt9nothrow_t", size, alignment, tag);
+}
+
+void *try_aligned_array(size_t size, size_t alignment, const void *tag) {
+  static void *_Atomic known;
+  return try_in_runtime(&known, "_ZnamSt11align_val_tRKSt9nothrow_t", size, alignment, tag);
+}
+
 // NOLINTBEGIN(misc-unused-parameters)
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
@@ -88,6 +139,18 @@ void delete_sized_aligned(void *block, size_t size, size_t alignment) {
 }
 
 void delete_sized_aligned_array(void *block, size_t size, size_t alignment) {
+  delete_aligned_array(block, alignment);
+}
+
+void delete_tried(void *block, const void *tag) { delete_plain(block); }
+
+void delete_tried_array(void *block, const void *tag) { delete_array(block); }
+
+void delete_tried_aligned(void *block, size_t alignment, const void *tag) {
+  delete_aligned(block, alignment);
+}
+
+void delete_tried_aligned_array(void *block, size_t alignment, const void *tag) {
   delete_aligned_array(block, alignment);
 }
 

@@ -65,4 +65,12 @@ if(HEAPSMITH_CXX)
     malloc_test(new_${mode} sh -c "\"$0\" -std=c++17 -D${mode} \"$1\" -o new_${mode} && LD_PRELOAD=\"$2\" ./new_${mode}"
                 ${HEAPSMITH_CXX} ${CMAKE_CURRENT_SOURCE_DIR}/new_test.cpp $<TARGET_FILE:heapsmith-malloc>)
   endforeach()
+  # A program that is linked to another allocator must get no block from it.
+  foreach(peer libjemalloc.so.2 libtcmalloc_minimal.so.4 libmimalloc.so.2)
+    find_library(HEAPSMITH_${peer} ${peer})
+    if(HEAPSMITH_${peer})
+      malloc_test(new_beside_${peer} sh -c "\"$0\" -std=c++17 \"$1\" -o new_${peer} -Wl,--no-as-needed \"$3\" && LD_PRELOAD=\"$2\" ./new_${peer}"
+                  ${HEAPSMITH_CXX} ${CMAKE_CURRENT_SOURCE_DIR}/new_test.cpp $<TARGET_FILE:heapsmith-malloc> ${HEAPSMITH_${peer}})
+    endif()
+  endforeach()
 endif()

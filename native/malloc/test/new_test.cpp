@@ -44,6 +44,7 @@ static bool throws(std::size_t count) {
 }
 
 int main() {
+  delete new (std::nothrow) int;  // the loader allocates when the runtime is first looked up
   std::size_t live = mallinfo2().uordblks;
   own_calls = 0;
   delete new int;
@@ -57,6 +58,8 @@ int main() {
   CHECK(mallinfo2().uordblks >= live + 4 * sizeof(Aligned));
   delete one;
   delete[] many;
+  operator delete(operator new(8), std::nothrow);
+  operator delete[](operator new[](8, std::nothrow), std::nothrow);
   CHECK(mallinfo2().uordblks == live);
 
   std::size_t too_many = std::size_t{1} << 50;
