@@ -50,6 +50,7 @@ class RecordCommandTest {
             #include <new>
             struct alignas(64) Wide { char bytes[192]; };
             int main() {
+              delete[] new (std::nothrow) char[1]; // a preloaded malloc may look its runtime up
               delete new double; delete[] new char[77]; delete new Wide; delete[] new Wide[2];
               delete[] new (std::nothrow) char[55];
               try { delete[] new char[1UL << 60]; return 1; } catch (std::bad_alloc &) {}
