@@ -14,6 +14,8 @@ foreach(suite contract damage aging)
     add_executable(${suite}_sanitized ${suite}_test.c)
     target_link_libraries(${suite}_sanitized PRIVATE sanitized)
     add_test(NAME ${suite}_sanitized COMMAND ${suite}_sanitized)
+    # ASan has a malloc of its own, and refuses to start behind another.
+    set_tests_properties(${suite}_sanitized PROPERTIES ENVIRONMENT LD_PRELOAD=)
   endif()
 endforeach()
 
