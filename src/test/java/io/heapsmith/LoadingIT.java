@@ -175,6 +175,8 @@ class LoadingIT {
     Child.run("musl-gcc", "-o", program, Files.writeString(folder.resolve("open.c"), source))
         .succeeded();
     Child.run(
+            "env",
+            "--unset=LD_PRELOAD",
             program,
             "target/native-resources/" + com.sun.jna.Platform.RESOURCE_PREFIX + "/libheapsmith.so")
         .succeeded();
@@ -205,6 +207,7 @@ class LoadingIT {
       System.out.println(
           Files.readAllLines(Path.of("/proc/self/maps")).stream()
                   .filter(line -> line.contains("libheapsmith") && line.contains("r-xp"))
+                  .filter(line -> !line.contains("libheapsmith-malloc"))
                   .count()
               + " copy");
     }

@@ -105,7 +105,12 @@ class NettyVersionsIT {
       try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
         socket.setSoTimeout(30_000);
         socket.getOutputStream().write(7);
-        return socket.getInputStream().read();
+        int answer = socket.getInputStream().read();
+        if (answer < 0) return answer;
+        // Reading the end takes a buffer too, so the server must be done before the limit is full.
+        socket.shutdownOutput();
+        socket.getInputStream().readAllBytes();
+        return answer;
       } catch (SocketException reset) {
         return -1;
       }
