@@ -6,7 +6,7 @@
 
   <groupId>io.heapsmith</groupId>
   <artifactId>heapsmith</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <name>Heapsmith</name>
   <description>Memory allocators in C, bound to Java, each with a pure-Java twin</description>
 
@@ -19,6 +19,8 @@
     <jna.version>5.19.1</jna.version>
     <arrow.version>19.0.0</arrow.version>
     <skipTests>false</skipTests>
+    <!-- JUnit's tag and CTest's label; the slow profile runs these tests too. -->
+    <excludedGroups>slow</excludedGroups>
     <!-- Arrow needs java.nio opened. Netty's tests jar would have all tests run at once. -->
     <argLine>--enable-native-access=ALL-UNNAMED --add-opens=java.base/java.nio=ALL-UNNAMED -Djunit.jupiter.execution.parallel.enabled=false</argLine>
     <!-- What CMake builds; the quick profile leaves out the C tests. -->
@@ -210,7 +212,7 @@
             <configuration>
               <buildDirectory>${native.build}</buildDirectory>
               <ctestSkip>${native.skipTests}</ctestSkip>
-              <options><option>--output-on-failure</option></options>
+              <options><option>--output-on-failure</option><option>-LE</option><option>${excludedGroups}</option></options>
             </configuration>
           </execution>
         </executions>
@@ -489,6 +491,17 @@
 
   <profiles>
     <profile>
+      <!-- Every test. It is also on when -Dtest names some. -->
+      <id>slow</id>
+      <activation><property><name>test</name></property></activation>
+      <properties><excludedGroups>nothing</excludedGroups></properties>
+    </profile>
+    <profile>
+      <id>named-integration-test</id>
+      <activation><property><name>it.test</name></property></activation>
+      <properties><excludedGroups>nothing</excludedGroups></properties>
+    </profile>
+    <profile>
       <!-- Also cross-compiles for aarch64, tests that under qemu-user, and puts it in the jar. -->
       <id>aarch64</id>
       <build>
@@ -532,7 +545,7 @@
                 <configuration>
                   <buildDirectory>${native.build}-aarch64</buildDirectory>
                   <ctestSkip>${native.skipTests}</ctestSkip>
-                  <options><option>--output-on-failure</option></options>
+                  <options><option>--output-on-failure</option><option>-LE</option><option>${excludedGroups}</option></options>
                 </configuration>
               </execution>
             </executions>

@@ -1,6 +1,12 @@
 cmake_minimum_required(VERSION 3.18)
-project(heapsmith VERSION 0.1.0 LANGUAGES C
+
+# The version is stated once, in the pom.
+set(pom "${CMAKE_CURRENT_LIST_DIR}/../pom.xml")
+file(STRINGS "${pom}" version REGEX "^  <version>" LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(heapsmith VERSION ${version} LANGUAGES C
         DESCRIPTION "Memory allocators over one fixed region of bytes")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${pom}")
 
 option(HEAPSMITH_TESTS "Build the C tests" ON)
 option(HEAPSMITH_SANITIZED_TESTS "Also build the C tests under ASan and UBSan" ON)
