@@ -5,6 +5,7 @@ import java.util.Locale;
 
 /**
  * An {@code Allocator} has no room for a request. It is still usable, and every block is intact.
+ * The message names the sites that hold the most.
  */
 public final class AllocationFailedException extends RuntimeException {
   private static final long serialVersionUID = 1;
@@ -15,7 +16,7 @@ public final class AllocationFailedException extends RuntimeException {
   private final String allocator;
 
   AllocationFailedException(Refusal refusal) {
-    super("cannot allocate " + bytes(refusal.size()) + ": " + reason(refusal));
+    super("cannot allocate " + bytes(refusal.size()) + ": " + reason(refusal) + refusal.sites());
     this.size = refusal.size();
     this.held = refusal.held();
     this.limit = refusal.limit();

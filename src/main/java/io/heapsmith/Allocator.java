@@ -68,23 +68,33 @@ public final class Allocator implements AutoCloseable {
    */
   public Block allocate(long size, int alignment) {
     Alignments.check(alignment);
-    Block block = pool.lend(Block.LENDER, size, alignment);
+    long interval = pool.sampling.count(size);
+    Block block = interval != 0 ? null : pool.lend(Block.LENDER, size, alignment);
     return block != null
         ? block
-        : OutOfLine.call(() -> new Block(pool, pool.allocateOrThrow(size, alignment), size));
+        : OutOfLine.call(() -> blockOf(pool.allocateOrThrow(size, alignment), size, interval));
+  }
+
+  private Block blockOf(long handle, long size, long interval) {
+    Block block = new Block(pool, handle, size);
+    if (interval != 0) pool.sites.taken(handle, size, interval, block);
+    return block;
   }
 
   /** Like {@link #allocate(long)}, with every byte zero. */
   public Block allocateZeroed(long size) {
-    return new Block(pool, handles.allocateZeroed(size), size);
+    long handle = pool.allocateOrThrow(size, 1);
+    pool.blocks.zero(handle);
+    return blockOf(handle, size, pool.sampling.count(size));
   }
 
   /** Like {@link #allocate(long)}, but returns null if there is no room. */
   public @Nullable Block tryAllocate(long size) {
-    Block block = pool.lend(Block.LENDER, size, 1);
+    long interval = pool.sampling.count(size);
+    Block block = interval != 0 ? null : pool.lend(Block.LENDER, size, 1);
     if (block != null) return block;
     long handle = pool.allocate(size, 1);
-    return handle == 0 ? null : OutOfLine.call(() -> new Block(pool, handle, size));
+    return handle == 0 ? null : OutOfLine.call(() -> blockOf(handle, size, interval));
   }
 
   /** {@return the way to blocks that have no Java object, under the same limit and statistics} */
@@ -129,6 +139,25 @@ public final class Allocator implements AutoCloseable {
   /** {@return the current figures, in a time that does not grow with the number of blocks} */
   public AllocatorStats stats() {
     return pool.stats();
+  }
+
+  /**
+   * {@return the stacks that hold the live bytes, its children's included, the most first} They are
+   * estimated from samples, so a site with few bytes may be missing.
+   */
+  public List<AllocationSite> sites() {
+    return pool.sites.list();
+  }
+
+  /**
+   * Sets the mean number of bytes allocated between two samples for {@link #sites()}, here and in
+   * all descendants. Without this: 128 KiB. The interval widens by itself while samples come too
+   * fast. With 0 no more are taken, and those taken so far stay until their blocks are freed.
+   *
+   * @throws IllegalArgumentException if the number is negative
+   */
+  public void sampleEvery(long bytes) {
+    pool.sampleEvery(bytes);
   }
 
   /**
@@ -178,8 +207,8 @@ public final class Allocator implements AutoCloseable {
     }
 
     @Override
-    public RuntimeException leak(List<Leak> leaks) {
-      return new LeakException(leaks);
+    public RuntimeException leak(List<Leak> leaks, String sites) {
+      return new LeakException(leaks, sites);
     }
 
     @Override

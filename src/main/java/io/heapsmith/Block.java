@@ -8,6 +8,7 @@ import io.heapsmith.internal.pool.Loans;
 import io.heapsmith.internal.pool.OutOfLine;
 import io.heapsmith.internal.pool.Pool;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
@@ -369,8 +370,10 @@ public final class Block implements AutoCloseable {
 
   private synchronized long tryResize(long newSize) {
     long old = liveHandle();
+    long before = pool.blocks.sizeOf(old);
     long resized = live(pool.blocks.resize(old, newSize));
     if (resized == Blocks.NO_ROOM) return resized;
+    pool.sites.resized(old, resized, newSize, pool.sampling.count(newSize - before), this);
     if (resized == old) now().size = (int) Math.min(newSize, HUGE);
     else current = new Block(pool, resized, newSize);
     return resized;
@@ -385,8 +388,10 @@ public final class Block implements AutoCloseable {
   public synchronized boolean relocate() {
     long old = liveHandle();
     long moved = live(pool.blocks.relocate(old));
-    if (moved != old) current = new Block(pool, moved, now().size);
-    return moved != old;
+    if (moved == old) return false;
+    pool.sites.resized(old, moved, pool.blocks.sizeOf(moved), 0, this);
+    current = new Block(pool, moved, now().size);
+    return true;
   }
 
   /**
@@ -435,6 +440,8 @@ public final class Block implements AutoCloseable {
     if (now == null || open == 0) return;
     now.handle = 0;
     if (!pool.free(open)) closeAfterRace(now, open);
+    // Or else it might be counted as dropped.
+    Reference.reachabilityFence(this);
   }
 
   // Once it is marked, nobody redeems it.
@@ -446,7 +453,7 @@ public final class Block implements AutoCloseable {
 
   // Another thread has closed it, or is resizing it; then its new place must be closed.
   private synchronized void closeAfterRace(Block seen, long open) {
-    if (current == seen) pool.blocks.free(open);
+    if (current == seen) pool.free(open);
     else close();
   }
 

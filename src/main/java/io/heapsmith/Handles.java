@@ -40,7 +40,7 @@ public final class Handles {
    * @throws AllocationFailedException if there is no room
    */
   public long allocate(long size) {
-    return pool.allocateOrThrow(size, 1);
+    return allocate(size, 1);
   }
 
   /**
@@ -48,7 +48,13 @@ public final class Handles {
    */
   public long allocate(long size, int alignment) {
     Alignments.check(alignment);
-    return pool.allocateOrThrow(size, alignment);
+    return counted(pool.allocateOrThrow(size, alignment), size);
+  }
+
+  private long counted(long handle, long size) {
+    long interval = handle == 0 ? 0 : pool.sampling.count(size);
+    if (interval != 0) pool.sites.taken(handle, size, interval, null);
+    return handle;
   }
 
   /** Like {@link #allocate(long)}, with every byte zero. */
@@ -60,7 +66,7 @@ public final class Handles {
 
   /** Like {@link #allocate(long)}, but returns 0 if there is no room. */
   public long tryAllocate(long size) {
-    return pool.allocate(size, 1);
+    return counted(pool.allocate(size, 1), size);
   }
 
   /**
@@ -70,7 +76,10 @@ public final class Handles {
    * @throws AllocationFailedException if there is no room; the block is then unchanged
    */
   public long reallocate(long handle, long size) {
-    return pool.persist(size, () -> pool.live(pool.blocks.resize(handle, size), handle));
+    long before = pool.blocks.sizeOf(handle);
+    long resized = pool.persist(size, () -> pool.live(pool.blocks.resize(handle, size), handle));
+    pool.sites.resized(handle, resized, size, pool.sampling.count(size - before), null);
+    return resized;
   }
 
   /**
@@ -80,7 +89,9 @@ public final class Handles {
    * @return its handle from now on, which is the same one unless it moved
    */
   public long relocate(long handle) {
-    return pool.live(pool.blocks.relocate(handle), handle);
+    long moved = pool.live(pool.blocks.relocate(handle), handle);
+    if (moved != handle) pool.sites.resized(handle, moved, pool.blocks.sizeOf(moved), 0, null);
+    return moved;
   }
 
   /** Gives a block back; does nothing with 0. Any thread may do so, once. */

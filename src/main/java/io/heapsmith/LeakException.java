@@ -14,13 +14,13 @@ public final class LeakException extends IllegalStateException {
   private final long blocks;
   private final long bytes;
 
-  LeakException(List<Leak> leaks) {
-    super(describe(leaks));
+  LeakException(List<Leak> leaks, String sites) {
+    super(describe(leaks, sites));
     this.blocks = leaks.stream().mapToLong(Leak::blocks).sum();
     this.bytes = leaks.stream().mapToLong(Leak::bytes).sum();
   }
 
-  private static String describe(List<Leak> leaks) {
+  private static String describe(List<Leak> leaks, String sites) {
     long blocks = leaks.stream().mapToLong(Leak::blocks).sum();
     long bytes = leaks.stream().mapToLong(Leak::bytes).sum();
     StringBuilder text = new StringBuilder("leaked " + count(blocks, bytes) + " in all");
@@ -32,7 +32,7 @@ public final class LeakException extends IllegalStateException {
     if (leaks.size() > ALLOCATORS_SHOWN)
       text.append("\nand from ").append(leaks.size() - ALLOCATORS_SHOWN).append(" more allocators");
     if (leaks.get(0).origins().isEmpty())
-      text.append("; builder().trackLeaks(true) shows where they were allocated");
+      text.append("; builder().trackLeaks(true) shows where each was allocated").append(sites);
     return text.toString();
   }
 

@@ -88,7 +88,7 @@ class AllocatorTest {
         Block large = allocator.allocate(250 << 20)) {
       assertThatThrownBy(() -> allocator.allocate(8 << 20))
           .isInstanceOf(AllocationFailedException.class)
-          .hasMessage(
+          .hasMessageStartingWith(
               "cannot allocate 8 MiB: 250 MiB of the 256 MiB limit is in use (250 MiB in 1 block); close blocks or raise limit()");
       assertThat(allocator.tryAllocate(8 << 20)).isNull();
       assertThat(allocator.stats().failures()).isEqualTo(2);
@@ -209,6 +209,7 @@ class AllocatorTest {
     Block[] live = new Block[4096];
     int calls = 500_000;
     try (Allocator allocator = Allocator.builder().build()) {
+      allocator.sampleEvery(0);
       Arrays.setAll(live, slot -> allocator.allocate(16));
       long garbage = 0;
       for (int pass = 0; pass < 2; pass++) {

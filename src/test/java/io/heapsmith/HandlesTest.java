@@ -99,6 +99,7 @@ class HandlesTest {
     long[] live = new long[1_000_000];
     try (Allocator allocator = Allocator.builder().build()) {
       Handles handles = allocator.handles();
+      allocator.sampleEvery(0);
       handles.free(handles.allocate(40));
       long before = threads.getCurrentThreadAllocatedBytes();
       for (int i = 0; i < live.length; i++) live[i] = handles.allocate(40);

@@ -106,7 +106,9 @@ class LayersTest {
 
   @Test
   void theLibraryNeedsOnlyJna() {
-    String[] library = {"io.heapsmith", "..engine", "..twin", "..binding", "..rep", "..pool"};
+    String[] library = {
+      "io.heapsmith", "..engine", "..twin", "..binding", "..rep", "..pool", "..sites"
+    };
     String[] allowed =
         Stream.concat(
                 Stream.of(library),

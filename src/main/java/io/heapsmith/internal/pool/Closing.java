@@ -28,8 +28,8 @@ public final class Closing {
   }
 
   /** Throws the first failure, with the others suppressed. */
-  void report(Failures exceptions) {
-    if (!leaks.isEmpty()) failures.add(exceptions.leak(leaks));
+  void report(Failures exceptions, String sites) {
+    if (!leaks.isEmpty()) failures.add(exceptions.leak(leaks, sites));
     if (failures.isEmpty()) return;
     failures.stream().skip(1).forEach(failures.get(0)::addSuppressed);
     throw failures.get(0);

@@ -9,7 +9,14 @@ public interface Failures {
 
   /** Why a request was refused, with the figures of the allocator whose limit was hit. */
   record Refusal(
-      long size, Cause cause, String allocator, long held, long limit, long largest, Usage usage) {}
+      long size,
+      Cause cause,
+      String allocator,
+      long held,
+      long limit,
+      long largest,
+      Usage usage,
+      String sites) {}
 
   enum Cause {
     LIMIT,
@@ -20,7 +27,7 @@ public interface Failures {
 
   RuntimeException refusal(Refusal refusal);
 
-  RuntimeException leak(List<Leak> leaks);
+  RuntimeException leak(List<Leak> leaks, String sites);
 
   RuntimeException damage(String message);
 }

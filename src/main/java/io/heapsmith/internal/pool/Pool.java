@@ -5,6 +5,7 @@ import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
 
 import io.heapsmith.AllocatorStats;
 import io.heapsmith.internal.pool.Failures.Cause;
+import io.heapsmith.internal.sites.Sites;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -29,6 +30,8 @@ public final class Pool extends Shortcut {
 
   public final Blocks blocks;
   public final String name;
+  public final Sites sites;
+  public final Sampling sampling;
 
   /** The largest request that could ever be met. */
   public final long largest;
@@ -55,6 +58,8 @@ public final class Pool extends Shortcut {
     this.name = name;
     this.settings = settings;
     budget = new Budget(null, settings.limit());
+    sites = new Sites(name, budget::peak);
+    sampling = new Sampling(sites);
     tree =
         new Tree(
             new Arenas(budget), new Janitor(delayNanos, budget, this::tick), watching, failures);
@@ -69,6 +74,8 @@ public final class Pool extends Shortcut {
     tree = parent.tree;
     settings = parent.settings.within(limit);
     budget = new Budget(parent.budget, limit);
+    sites = parent.sites.child();
+    sampling = new Sampling(sites);
     store = newStore(tree, settings, budget, idOf(Thread.currentThread()));
     blocks = tree.watching.inFrontOf(store, true, tree.failures);
     largest = largestIn(tree, settings);
@@ -99,6 +106,12 @@ public final class Pool extends Shortcut {
 
   private synchronized void forget(Pool child) {
     children.remove(child);
+  }
+
+  public void sampleEvery(long bytes) {
+    sites.sampleEvery(bytes);
+    sampling.restart();
+    for (Pool child : children()) child.sampleEvery(bytes);
   }
 
   public void onPressure(@Nullable LongPredicate listener) {
@@ -142,6 +155,7 @@ public final class Pool extends Shortcut {
 
   /** Returns false unless the block was live. */
   public boolean free(long handle) {
+    sites.freed(handle);
     return freeQuickly(handle) || OutOfLine.call(freeSlowly, handle, 0) != 0;
   }
 
@@ -233,7 +247,14 @@ public final class Pool extends Shortcut {
     else if (size <= full.room() && tree.arenas.space.wasRefused()) cause = Cause.SYSTEM;
     return tree.failures.refusal(
         new Failures.Refusal(
-            size, cause, full.name, full.budget.held(), full.budget.limit, mapping, full.usage()));
+            size,
+            cause,
+            full.name,
+            full.budget.held(),
+            full.budget.limit,
+            mapping,
+            full.usage(),
+            full.sites.largest()));
   }
 
   /** Returns the address of a range of a live block, or throws. */
@@ -332,8 +353,9 @@ public final class Pool extends Shortcut {
 
   public void close() {
     Closing closing = new Closing();
+    String largestSites = sites.close();
     close(closing);
-    closing.report(tree.failures);
+    closing.report(tree.failures, largestSites);
   }
 
   // A parent that closes waits for a child that another thread is closing.
