@@ -42,6 +42,7 @@ add_library(objects OBJECT ${SOURCES})
 add_library(heapsmith SHARED $<TARGET_OBJECTS:objects>)
 add_library(heapsmith_static STATIC $<TARGET_OBJECTS:objects>)
 set_target_properties(heapsmith PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_link_options(heapsmith PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/../cmake/installed.map")
 set_target_properties(heapsmith_static PROPERTIES OUTPUT_NAME heapsmith)
 
 add_library(plugin_rules OBJECT src/algorithms/algorithm.c)
@@ -57,6 +58,7 @@ foreach(algorithm ${ALGORITHMS})
 endforeach()
 
 include(HeapsmithInstall)
+include(HeapsmithDeb)
 
 if(HEAPSMITH_JAR_DIR)
   include(HeapsmithJar)
@@ -68,7 +70,8 @@ if(HEAPSMITH_TESTS)
   if(NOT CMAKE_CROSSCOMPILING)
     add_test(NAME install COMMAND "${CMAKE_COMMAND}" "-DBUILD=${CMAKE_BINARY_DIR}"
              "-DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}" "-DLIBDIR=${CMAKE_INSTALL_LIBDIR}"
-             "-DCC=${CMAKE_C_COMPILER}" -P "${CMAKE_CURRENT_SOURCE_DIR}/../cmake/InstallTest.cmake")
+             "-DCC=${CMAKE_C_COMPILER}" "-DPLUGINS=${HEAPSMITH_PLUGIN_DIR}"
+             -P "${CMAKE_CURRENT_SOURCE_DIR}/../cmake/InstallTest.cmake")
   endif()
   add_executable(call_costs ../benchmarks/native/call_costs.c)
   target_link_libraries(call_costs PRIVATE heapsmith_static)

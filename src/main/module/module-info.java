@@ -2,6 +2,7 @@
 module io.heapsmith {
   requires com.sun.jna;
   requires jdk.unsupported;
+  requires static io.grpc.netty.shaded;
   requires static io.netty.buffer;
   requires static io.netty.common;
   requires static jdk.jfr;
@@ -12,6 +13,7 @@ module io.heapsmith {
   exports io.heapsmith;
   exports io.heapsmith.arrow;
   exports io.heapsmith.foreign;
+  exports io.heapsmith.grpc;
   exports io.heapsmith.micrometer;
   exports io.heapsmith.netty;
   exports io.heapsmith.testing;

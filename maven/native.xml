@@ -1,0 +1,125 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The C code: CMake builds it, and CTest tests it. -->
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>io.heapsmith.build</groupId>
+  <artifactId>native</artifactId>
+  <version>1</version>
+  <packaging>pom</packaging>
+
+  <properties>
+    <!-- What CMake builds; "product" leaves out the C tests. -->
+    <native.target>all</native.target>
+    <native.skipTests>${skipTests}</native.skipTests>
+    <native.werror>OFF</native.werror>
+    <native.build>${project.build.directory}/native</native.build>
+    <native.resources>${project.build.directory}/native-resources</native.resources>
+  </properties>
+
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>com.googlecode.cmake-maven-project</groupId>
+        <artifactId>cmake-maven-plugin</artifactId>
+        <!-- Later versions need Maven 3.9. -->
+        <version>3.23.2-b1</version>
+        <executions>
+          <execution>
+            <id>configure-native</id>
+            <phase>generate-resources</phase>
+            <goals><goal>generate</goal></goals>
+            <configuration>
+              <sourcePath>${project.basedir}/native</sourcePath>
+              <targetPath>${native.build}</targetPath>
+              <generator>Unix Makefiles</generator>
+              <options>
+                <option>-DHEAPSMITH_JAR_DIR=${native.resources}</option>
+                <option>-DHEAPSMITH_PLUGIN_DIR=${project.build.directory}/plugins</option>
+                <option>-DHEAPSMITH_MALLOC_DIR=${project.build.directory}</option>
+                <option>-DHEAPSMITH_WERROR=${native.werror}</option>
+                <option>-DCMAKE_RULE_MESSAGES=OFF</option>
+              </options>
+            </configuration>
+          </execution>
+          <execution>
+            <id>build-native</id>
+            <phase>generate-resources</phase>
+            <goals><goal>compile</goal></goals>
+            <configuration>
+              <projectDirectory>${native.build}</projectDirectory>
+              <target>${native.target}</target>
+              <environmentVariables>
+                <CMAKE_BUILD_PARALLEL_LEVEL>4</CMAKE_BUILD_PARALLEL_LEVEL>
+              </environmentVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <id>test-native</id>
+            <phase>test</phase>
+            <goals><goal>test</goal></goals>
+            <configuration>
+              <buildDirectory>${native.build}</buildDirectory>
+              <ctestSkip>${native.skipTests}</ctestSkip>
+              <options><option>--output-on-failure</option><option>-LE</option><option>${excludedGroups}</option></options>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <profile>
+      <!-- Also cross-compiles for aarch64, tests that under qemu-user, and puts it in the jar. -->
+      <id>aarch64</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.googlecode.cmake-maven-project</groupId>
+            <artifactId>cmake-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>configure-aarch64</id>
+                <phase>generate-resources</phase>
+                <goals><goal>generate</goal></goals>
+                <configuration>
+                  <sourcePath>${project.basedir}/native</sourcePath>
+                  <targetPath>${native.build}-aarch64</targetPath>
+                  <generator>Unix Makefiles</generator>
+                  <options>
+                    <option>-DCMAKE_TOOLCHAIN_FILE=${project.basedir}/cmake/aarch64.cmake</option>
+                    <option>-DHEAPSMITH_JAR_DIR=${native.resources}</option>
+                    <option>-DHEAPSMITH_WERROR=${native.werror}</option>
+                    <option>-DCMAKE_RULE_MESSAGES=OFF</option>
+                  </options>
+                </configuration>
+              </execution>
+              <execution>
+                <id>build-aarch64</id>
+                <phase>generate-resources</phase>
+                <goals><goal>compile</goal></goals>
+                <configuration>
+                  <projectDirectory>${native.build}-aarch64</projectDirectory>
+                  <target>${native.target}</target>
+                  <environmentVariables>
+                    <CMAKE_BUILD_PARALLEL_LEVEL>4</CMAKE_BUILD_PARALLEL_LEVEL>
+                  </environmentVariables>
+                </configuration>
+              </execution>
+              <execution>
+                <id>test-aarch64</id>
+                <phase>test</phase>
+                <goals><goal>test</goal></goals>
+                <configuration>
+                  <buildDirectory>${native.build}-aarch64</buildDirectory>
+                  <ctestSkip>${native.skipTests}</ctestSkip>
+                  <options><option>--output-on-failure</option><option>-LE</option><option>${excludedGroups}</option></options>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
+</project>
