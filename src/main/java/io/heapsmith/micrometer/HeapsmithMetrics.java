@@ -29,6 +29,7 @@ public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
   private final Allocator allocator;
   private final Tags tags;
   private final Map<MeterRegistry, List<Meter>> meters = new HashMap<>();
+  private boolean readWhileBinding;
 
   public HeapsmithMetrics(Allocator allocator) {
     this(allocator, Tags.empty());
@@ -49,9 +50,9 @@ public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
     if (meters.containsKey(registry)) return;
     String bytes = BaseUnits.BYTES;
     List<Meter> before = registry.getMeters();
-    gauge(registry, "requested", bytes, "In live blocks", a -> a.stats().requested());
+    Gauge first = gauge(registry, "requested", bytes, "In live blocks", this::requested);
     // A registry answers a second meter of the same name and tags with the first.
-    if (before.containsAll(meters.getOrDefault(registry, List.of()))) {
+    if (before.contains(first) && !isOwn(first)) {
       meters.remove(registry);
       throw new IllegalArgumentException(
           "the registry has an allocator with " + tags + " already; give this one a name or tags");
@@ -67,13 +68,25 @@ public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
     counter(registry, "mappings", "Times that it took new pages", a -> a.stats().mappings());
   }
 
-  private void gauge(
+  private double requested(Allocator of) {
+    if (Thread.holdsLock(this)) readWhileBinding = true;
+    return of.stats().requested();
+  }
+
+  // A gauge of ours may have come by way of a composite registry. Only reading it tells.
+  private boolean isOwn(Gauge gauge) {
+    readWhileBinding = false;
+    double unused = gauge.value();
+    return readWhileBinding;
+  }
+
+  private Gauge gauge(
       MeterRegistry registry,
       String name,
       String unit,
       String what,
       ToDoubleFunction<Allocator> figure) {
-    keep(
+    return keep(
         registry,
         Gauge.builder("heapsmith." + name, allocator, figure)
             .tags(tags)
@@ -93,8 +106,9 @@ public final class HeapsmithMetrics implements MeterBinder, AutoCloseable {
             .register(registry));
   }
 
-  private void keep(MeterRegistry registry, Meter meter) {
+  private <M extends Meter> M keep(MeterRegistry registry, M meter) {
     meters.computeIfAbsent(registry, unused -> new ArrayList<>()).add(meter);
+    return meter;
   }
 
   /** Removes the meters from their registries. The allocator stays open. */

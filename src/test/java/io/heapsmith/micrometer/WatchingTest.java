@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.heapsmith.Allocator;
 import io.heapsmith.Block;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import jdk.jfr.Recording;
 import jdk.jfr.consumer.RecordingFile;
 import org.junit.jupiter.api.Test;
@@ -54,6 +56,26 @@ class WatchingTest {
                         ? event.getLong("bytes") >> 20
                         : event.getString("allocator")))
         .contains("heapsmith.Growth 3", "heapsmith.Refusal cache", "heapsmith.GiveBack 3");
+  }
+
+  @Test
+  void oneBinderServesACompositeAndItsMembersInAnyOrder() {
+    MeterRegistry member = new SimpleMeterRegistry();
+    MeterRegistry inner = new CompositeMeterRegistry().add(member);
+    MeterRegistry outer = new CompositeMeterRegistry().add(inner);
+    for (var order : List.of(List.of(outer, inner, member), List.of(member, inner, outer))) {
+      try (Allocator allocator = Allocator.builder().build();
+          Allocator other = Allocator.builder().build();
+          HeapsmithMetrics metrics = new HeapsmithMetrics(allocator);
+          Block block = allocator.allocate(100)) {
+        order.forEach(metrics::bindTo);
+        assertThat(member.getMeters()).hasSize(9);
+        assertThat(member.get("heapsmith.requested").gauge().value()).isEqualTo(100);
+        assertThatThrownBy(() -> new HeapsmithMetrics(other).bindTo(member))
+            .hasMessageContaining("a name or tags");
+      }
+      assertThat(order).allMatch(registry -> registry.getMeters().isEmpty());
+    }
   }
 
   @Test
