@@ -24,6 +24,7 @@ import jdk.jfr.consumer.RecordingStream;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.memory.BufferAllocator;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,6 +78,7 @@ class SitesTest {
   }
 
   @Test
+  @Tag("slow")
   void aBurstIsSeenAfterTrafficThatWidenedTheInterval() {
     for (int i = 0; i < 300_000; i++) handles.free(handles.allocate(16 << 10));
     hold(allocator, 90 * MIB, 1024);
@@ -260,6 +262,7 @@ class SitesTest {
   }
 
   @Test
+  @Tag("slow")
   void theEventRecurs() throws InterruptedException {
     Semaphore events = new Semaphore(0);
     leak(allocator, 8 * MIB, 8 << 20);

@@ -101,6 +101,28 @@ class EstimateTest {
     assertThat(rebuilt).isLessThan(100);
   }
 
+  @SuppressWarnings("InfiniteRecursion")
+  private void sampleAtEveryDepth(long handle) {
+    try {
+      sampleAtEveryDepth(handle + 1);
+    } catch (StackOverflowError full) {
+      // The calls below then run with a little more room each time.
+    }
+    sites.taken(handle, 100, 1, null);
+    sites.freed(handle);
+  }
+
+  @Test
+  void aFullStackLeavesNoLockHeld() throws InterruptedException {
+    sites.taken(0, 100, 1, null);
+    assertThat(estimate()).isEqualTo(100);
+    Thread deep = new Thread(null, () -> sampleAtEveryDepth(1), "deep", 128 << 10);
+    deep.start();
+    deep.join();
+    sites.taken(-1, 1 << 30, 1, null);
+    assertThat(estimate()).isGreaterThan(1 << 30);
+  }
+
   private static boolean isSame(Object one, Object other) {
     return one == other;
   }
