@@ -32,6 +32,22 @@ foreach(algorithm ${ALGORITHMS})
   set_tests_properties(example_plugin_${algorithm} PROPERTIES PASS_REGULAR_EXPRESSION "hello, plug-in")
 endforeach()
 
+# An emulator would take the preloaded library for its own.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_library(control_mock MODULE control_mock.c)
+  add_executable(control_test control_test.c)
+  set(mock "LD_PRELOAD=$<TARGET_FILE:control_mock>")
+  set(refusals "active 0, live -1, delay 0, negative 0, held -1, trim 0, held -1")
+  function(add_control_test name output)
+    add_test(NAME control_${name} COMMAND "${CMAKE_COMMAND}" -E env ${ARGN} $<TARGET_FILE:control_test>)
+    set_tests_properties(control_${name} PROPERTIES PASS_REGULAR_EXPRESSION "${output}")
+  endfunction()
+  add_control_test(absent "${refusals}" LD_PRELOAD=)
+  add_control_test(behind_another "${refusals}" "${mock}" MOCK_IS_BEHIND_ANOTHER=1)
+  add_control_test(active
+    "active 1, live 5368709120, delay 1, negative 0, held 5368709127, trim 1, held 5368709120" "${mock}")
+endif()
+
 add_subdirectory(plugins)
 
 # .ci/fuzz links this with libFuzzer. Here it is only kept compiling.
