@@ -6,9 +6,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Allocators in JVMs that are short of something. */
+@Tag("slow")
 class ConstrainedJvmIT {
   private static final Path TESTS = Child.homeOf(ConstrainedJvmIT.class);
   private static final List<String> JVM = Child.java(Child.JAR, Child.JNA_JAR, TESTS);

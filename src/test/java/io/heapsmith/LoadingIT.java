@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Loads the packaged library in new JVMs, on the kinds of machine where loading goes wrong. */
+@Tag("slow")
 class LoadingIT {
   private static final Path TESTS = Child.homeOf(LoadingIT.class);
   private static final List<String> JVM = Child.java(Child.JAR, Child.JNA_JAR, TESTS);

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -21,6 +22,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** {@code heapsmith run}, through the launcher and from the jar alone. */
 @Timeout(60)
+@Tag("slow")
 class RunIT {
   private static final Path TARGET = Path.of("target").toAbsolutePath();
   private static final List<String> BUILT =

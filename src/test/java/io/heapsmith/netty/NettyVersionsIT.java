@@ -25,10 +25,12 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The one jar, in a server on each Netty. */
+@Tag("slow")
 class NettyVersionsIT {
   @ParameterizedTest
   @ValueSource(strings = {"4.1.52", "4.1.138", "4.2.0", "4.2.9", "newest"})

@@ -10,12 +10,14 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the runner makes of plug-ins when it measures them. */
+@Tag("slow")
 class PlugInHabitsTest {
   private static Measurement measure(String specimen, long heap) throws IOException {
     String calls = "a 0 0\na 1 20000\na 2 100\nr 2 5000\nf 1\nf 2\nf 0\n";
