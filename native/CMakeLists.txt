@@ -31,7 +31,7 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wconversion -Wshadow -fno-semantic
 list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/../cmake")
 include_directories(include src)
 
-set(ALGORITHMS first_fit next_fit best_fit worst_fit compact mckusick_karels tlsf hybrid)
+set(ALGORITHMS first_fit next_fit best_fit worst_fit compact mckusick_karels tlsf hybrid slab)
 set(SOURCES src/heapsmith.c src/inspect.c src/dump.c src/pages.c src/algorithms/algorithm.c)
 foreach(algorithm ${ALGORITHMS})
   list(APPEND SOURCES src/algorithms/${algorithm}.c)

@@ -39,6 +39,7 @@ typedef enum {
   HEAPSMITH_MCKUSICK_KARELS = 5,  // O(1)
   HEAPSMITH_TLSF = 6,             // O(1)
   HEAPSMITH_HYBRID = 7,           // O(1) for small blocks; the one to pick when in doubt
+  HEAPSMITH_SLAB = 8,             // O(1) for small blocks; keeps no record in or beside a block
 } heapsmith_algorithm;
 
 typedef enum {

@@ -13,6 +13,7 @@ static const Algorithm *const ALGORITHMS[] = {
     [HEAPSMITH_MCKUSICK_KARELS] = &heapsmith_mckusick_karels_calls,
     [HEAPSMITH_TLSF] = &heapsmith_tlsf_calls,
     [HEAPSMITH_HYBRID] = &heapsmith_hybrid_calls,
+    [HEAPSMITH_SLAB] = &heapsmith_slab_calls,
 };
 
 static bool is_known(heapsmith_algorithm algorithm) {

@@ -2,7 +2,7 @@
 
 #include "exercise.h"
 
-enum { HEADER = 4, ALGORITHMS = HEAPSMITH_HYBRID + 1, SIZE_SCALES = 12 };
+enum { HEADER = 4, ALGORITHMS = HEAPSMITH_SLAB + 1, SIZE_SCALES = 12 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {
   if (length < HEADER) return 0;

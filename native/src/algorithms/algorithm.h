@@ -39,7 +39,7 @@ typedef struct heapsmith_calls {
 extern __attribute__((visibility("hidden"))) const Algorithm heapsmith_first_fit_calls,
     heapsmith_next_fit_calls, heapsmith_best_fit_calls, heapsmith_worst_fit_calls,
     heapsmith_compact_calls, heapsmith_mckusick_karels_calls, heapsmith_tlsf_calls,
-    heapsmith_hybrid_calls;
+    heapsmith_hybrid_calls, heapsmith_slab_calls;
 
 heapsmith_status heapsmith_shared_attach(Heap *heap, const Algorithm *algorithm, void *memory,
                                          size_t size);
