@@ -2,9 +2,8 @@
 
 find_package(Threads REQUIRED)
 
-set(MALLOC_PARTS malloc.c process.c calls.c upkeep.c fronts.c messages.c front.c heaps.c region.c
-    spans.c span_map.c decay.c budget.c pages.c sync.c settings.c report.c
-    ../src/algorithms/algorithm.c)
+set(MALLOC_PARTS malloc.c process.c fork.c calls.c background.c upkeep.c caches.c cache.c shelves.c
+    giants.c supply.c decay.c huge.c regions.c pages.c lock.c settings.c report.c)
 list(TRANSFORM MALLOC_PARTS PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
 
 add_library(heapsmith-malloc SHARED ${MALLOC_PARTS} new.c)
@@ -17,9 +16,6 @@ target_link_libraries(heapsmith-malloc PRIVATE Threads::Threads ${CMAKE_DL_LIBS}
 if(CMAKE_C_COMPILER_ID STREQUAL GNU)
   target_compile_options(heapsmith-malloc PRIVATE -flto)
   target_link_options(heapsmith-malloc PRIVATE -flto=auto)
-endif()
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
-  target_compile_options(heapsmith-malloc PRIVATE -mprfchw)
 endif()
 # A program may replace some forms of new and delete, and the others must then call those.
 set_source_files_properties(new.c PROPERTIES COMPILE_OPTIONS "-fsemantic-interposition;-fexceptions;-fno-lto")

@@ -2,241 +2,148 @@
 
 #include <errno.h>
 
-#include "budget.h"
-#include "fronts.h"
-#include "messages.h"
-#include "upkeep.h"
+#include "background.h"
+#include "giants.h"
 
-// An outbox is sent when it names this many bytes, if it is not full before.
-enum { OUTBOX_BYTES = 64 * KIB };
+enum {
+  // At the limit, other threads may take the room that this one has made, again and again.
+  MOST_TRIES = 100,
+  // A block that outgrows its place at this size becomes a giant, and is never copied again.
+  GROWS_TO_GIANT = 8 << 20,
+};
 
-// A thread is new for this many frees. Meanwhile the first messages of each outbox vote on its
-// front.
-enum { NEW_FOR = 1024, VOTERS = 16 };
+static void *refuse(void) {
+  errno = ENOMEM;
+  return NULL;
+}
 
-static _Thread_local bool is_streaming;
+// The one answer to a refusal: empty the caches and give back every idle page. Returns whether the
+// request is worth making again.
+static bool make_room(size_t size, uint32_t tries) {
+  if (size > supply_limit() || tries >= MOST_TRIES) return false;
+  size_t gone = upkeep_trim();
+  return tries == 0 || (gone != 0 && supply_used() + size <= supply_limit()) ||
+         (supply_limit() != SIZE_MAX && supply_used() + size <= supply_limit() / 4 * 3);
+}
 
-static void let_go(Front *front) {
-  if (LIKELY(front == front_mine)) {
-    front_leave(front);
-  } else {
-    front_return(front);
+static void after_taking(void) {
+  upkeep_look();
+  background_wake();
+}
+
+__attribute__((noinline)) void *allocate_after_miss(size_t size) {
+  uint32_t class = class_of((uint32_t)size);
+  Slot slot;
+  bool is_found = caches_refill(class, &slot);
+  for (uint32_t tries = 0; !is_found; tries++) {
+    if (!make_room(size, tries)) return refuse();
+    is_found = shelves_take(class, &slot, 1) != 0;
   }
+  after_taking();
+  return hand_out(slot);
 }
 
-void calls_leave_with_upkeep(Front *front) {
-  Outbox unsent;
-  unsent.count = 0;
-  Millis before = LOAD_RELAXED(front->active);
-  Millis now = upkeep_own(front);
-  is_streaming = front->interval == LONGEST_INTERVAL;
-  if (now != before) messages_take(front, &unsent);
-  let_go(front);
-  if (now == before) return;
-  messages_send(&unsent);
-  upkeep_others(now);
-}
-
-ALWAYS_INLINE void leave(Front *front) {
-  if (UNLIKELY(--front->countdown < 0)) {
-    calls_leave_with_upkeep(front);
-  } else {
-    let_go(front);
-  }
-}
-
-// A call that takes the lock of the spans can afford a look at the clock.
-static void upkeep_now(void) {
-  Front *front = fronts_enter(NULL);
-  if (front) {
-    calls_leave_with_upkeep(front);
-  } else {
-    upkeep_others(sync_now());
-  }
-}
-
-ALWAYS_INLINE void *allocate_small(size_t size, size_t alignment) {
-  Front *front = fronts_enter(NULL);
-  if (UNLIKELY(!front) && !(front = fronts_borrow_shared())) return NULL;
-  if (messages_are_waiting(front)) messages_read(front);
-  Region *region = front->heaps.current;
-  size_t held = region ? region->held : 0;
-  void *block = heaps_allocate(&front->heaps, larger(size, SEALED_SIZE), alignment);
-  bool has_moved = front->heaps.current != region;
-  size_t gained = has_moved || !region ? 0 : region->held - held;
-  if (UNLIKELY(has_moved)) STORE_RELAXED(front->open, NULL);
-  if (LIKELY(block)) unsealed(block);
-  front->frees--;  // leaving counts one
-  leave(front);
-  if (UNLIKELY(has_moved || gained != 0)) upkeep_growth(gained);
+// `room` is what it may grow to.
+static void *take_pages(size_t size, size_t alignment, size_t room, bool zeroed) {
+  bool is_giant = alignment > LARGEST_RUN || size > LARGEST_RUN - alignment ||
+                  (room != 0 && size >= GROWS_TO_GIANT);
+  void *block = is_giant ? giants_take(size, alignment, zeroed)
+                         : supply_take_large(size, alignment, room, zeroed);
+  after_taking();
   return block;
 }
 
-NEVER_INLINE void *allocate_large(size_t size, size_t alignment, bool zeroed) {
-  void *block = spans_allocate(size, alignment, zeroed);
-  upkeep_now();
-  upkeep_growth(0);
-  return block;
-}
-
-ALWAYS_INLINE bool is_large(size_t size, size_t alignment) {
-  return size >= LARGE || alignment > LARGEST_HEAP_ALIGNMENT;
-}
-
-NEVER_INLINE void *allocate_after_trim(size_t size, size_t alignment, bool zeroed) {
+__attribute__((noinline)) void *allocate_large(size_t size, size_t alignment, bool zeroed) {
+  if (size > LARGEST_BLOCK) return refuse();
   void *block = NULL;
-  if (size <= LARGEST_BLOCK && budget_could_allow(size)) {
-    upkeep_trim();
-    block = is_large(size, alignment) ? allocate_large(size, alignment, zeroed)
-                                      : allocate_small(size, alignment);
+  for (uint32_t tries = 0; !(block = take_pages(size, alignment, 0, zeroed)); tries++) {
+    if (!make_room(size, tries)) return refuse();
   }
-  if (!block) errno = ENOMEM;
   return block;
 }
 
-void *calls_allocate(size_t size, size_t alignment) {
-  void *block = UNLIKELY(is_large(size, alignment)) ? allocate_large(size, alignment, false)
-                                                    : allocate_small(size, alignment);
-  return LIKELY(block) ? block : allocate_after_trim(size, alignment, false);
+__attribute__((noinline)) void release_after_miss(uint32_t class, Slot slot) {
+  caches_flush(class, slot);
+  upkeep_look_after_frees();
 }
 
-void *calls_allocate_large_zeroed(size_t size) {
-  void *block = allocate_large(size, 1, true);
-  return block ? block : allocate_after_trim(size, 1, true);
-}
-
-ALWAYS_INLINE size_t live_size(const char *call, const Region *region, const void *block) {
-  size_t size = region_usable_size(region, block);
-  if (UNLIKELY(size == 0)) report_bad_block(call, block, region_cause(region, block));
-  return size;
-}
-
-// Like live_size(), but a block whose free is still on its way is not live. No front may be held.
-ALWAYS_INLINE size_t settled_size(const char *call, const Region *region, const void *block) {
-  size_t size = live_size(call, region, block);
-  if (LIKELY(!looks_sealed(block))) return size;
-  upkeep_deliver(true);
-  return live_size(call, region, block);
-}
-
-NEVER_INLINE void leave_and_send(Front *front) {
-  Outbox unsent;
-  messages_take(front, &unsent);
-  leave(front);
-  messages_send(&unsent);
-}
-
-NEVER_INLINE void send_alone(Message message) {
-  Outbox outbox = {.count = 1, .messages = {message}};
-  messages_send(&outbox);
-}
-
-// A thread that carries on the work of one that has ended should have that one's front.
-NEVER_INLINE void leave_and_vote(Front *front, Front *candidate) {
-  static _Thread_local int64_t opened_at;
-  const Outbox *outbox = &front->outbox;
-  if (outbox->count == 1) opened_at = front_frees(front);
-  int64_t votes = 0;
-  for (size_t index = 0; outbox->count == VOTERS && index < VOTERS; index++) {
-    votes += outbox->messages[index].to == candidate;
+__attribute__((noinline)) void release_large(void *block) {
+  if (!(is_in_region((uintptr_t)block) && supply_give_large(block)) && !giants_give(block)) {
+    refuse_block("free", block);
   }
-  bool wins = votes != 0 && 3 * votes > 2 * (front_frees(front) - opened_at);
-  leave(front);
-  if (wins) fronts_move_to(candidate);
+  upkeep_look_after_frees();
 }
 
-// A look at another heap's live map takes a cache line from its owner. A thread that frees without
-// pause leaves that check to the reader of the message.
-ALWAYS_INLINE size_t size_to_free(const Region *region, const void *block) {
-  size_t size = is_streaming ? region_presumed_size(region, block) : 0;
-  bool is_plausible = size != 0 && size < LARGE && !looks_sealed(block);
-  return LIKELY(is_plausible) ? size : settled_size("free", region, block);
+__attribute__((noinline, cold)) void refuse_block(const char *call, const void *address) {
+  Cause cause = giants_diagnose(address);
+  if (cause == FOREIGN && is_in_region((uintptr_t)address)) cause = supply_diagnose(address);
+  report_bad_block(call, address, cause);
 }
 
-void calls_free(void *block) {
-  Region *region = region_of(block);
-  if (UNLIKELY(!region)) {
-    spans_free(block);
-    upkeep_now();
-    return;
-  }
-  Message message = {block, front_of(region), size_to_free(region, block)};
-  Front *front = fronts_enter(message.to);
-  if (UNLIKELY(front == message.to)) {
-    if (!region_free(region, block)) report_bad_block("free", block, region_cause(region, block));
-    leave(front);
-    return;
-  }
-  with_seal(block, seal_for(block));
-  if (UNLIKELY(!front)) {
-    send_alone(message);
-    return;
-  }
-  Outbox *outbox = &front->outbox;
-  outbox->messages[outbox->count++] = message;
-  outbox->bytes += message.size;
-  if (UNLIKELY(outbox->count == OUTBOX_SIZE || outbox->bytes >= OUTBOX_BYTES)) {
-    leave_and_send(front);
-  } else if (UNLIKELY(front->frees < NEW_FOR)) {
-    leave_and_vote(front, message.to);
+// A giant may lie in the addresses that a small region leaves unused.
+static bool is_run(const void *block) {
+  uintptr_t address = (uintptr_t)block;
+  return is_in_region(address) && address % PAGE == 0 && page_of(address)->kind == LARGE;
+}
+
+size_t usable_size(const char *call, const void *block) {
+  uint32_t class = 0;
+  uint8_t *state = NULL;
+  size_t size = 0;
+  if (find_state(block, &class, &state)) {
+    size = __atomic_load_n(state, __ATOMIC_RELAXED) == LIVE ? slot_size(class) : 0;
   } else {
-    leave(front);
+    size = is_run(block) ? (size_t)page_of((uintptr_t)block)->length * PAGE : giants_size(block);
   }
-}
-
-size_t calls_usable_size(const char *call, const void *block) {
-  Region *region = region_of(block);
-  if (region) return live_size(call, region, block);
-  size_t size = spans_usable_size(block);
-  if (size == 0) spans_reject(call, block);
+  if (size == 0) refuse_block(call, block);
   return size;
 }
 
-static bool resize_small(Region *region, void *block, size_t size) {
-  if (size >= LARGE || front_of(region) != front_mine) return false;
-  Front *front = fronts_enter(NULL);
-  size_t held = region->held;
-  bool resized = region_resize(region, block, larger(size, SEALED_SIZE));
-  size_t gained = region->held - held;
-  leave(front);
-  if (gained != 0) upkeep_growth(gained);
-  return resized;
-}
-
-static void *resize_large(void *block, size_t size) {
-  if (size < LARGE / 2) return NULL;
-  void *resized = spans_resize(block, size);
-  if (!resized && size <= LARGEST_BLOCK && budget_could_allow(size)) {
-    if (upkeep_trim() != 0) resized = spans_resize(block, size);
+// Returns NULL if the block has to be copied.
+static void *resize_pages(void *block, size_t old, size_t size) {
+  void *resized = NULL;
+  if (is_run(block)) {
+    resized = size <= LARGEST_RUN && supply_resize_large(block, size) ? block : NULL;
+  } else if (size >= GROWS_TO_GIANT) {
+    // Each step is a system call, so it grows by an eighth at least.
+    if (size > old) resized = giants_resize(block, larger(size, old + old / 8));
+    if (!resized) resized = giants_resize(block, size);
   }
-  upkeep_growth(0);
+  after_taking();
   return resized;
 }
 
-static void *resize_or_move(Region *region, void *block, size_t old_size, size_t size) {
-  if (region && resize_small(region, block, size)) return block;
-  void *moved = region ? NULL : resize_large(block, size);
-  if (moved) return moved;
-  moved = calls_allocate(size, 1);
-  if (!moved) return NULL;
-  memcpy(moved, block, smaller(old_size, size));
-  calls_free(block);
+// A block that has grown is likely to grow again. A slot a quarter larger, or a run with room after
+// it, keeps the copying linear.
+static void *allocate_to_grow(size_t old, size_t size) {
+  if (size <= LARGEST_SLOT) return allocate(smaller(larger(size, old + old / 4), LARGEST_SLOT));
+  void *block = take_pages(size, 1, 2 * size, false);
+  return block ? block : allocate_large(size, 1, false);
+}
+
+__attribute__((noinline)) static void *move(void *block, size_t old, size_t size) {
+  if (size == 0) {
+    release(block);
+    return NULL;
+  }
+  if (size > LARGEST_BLOCK) return refuse();
+  if (size > LARGEST_SLOT && old > LARGEST_SLOT) {
+    void *resized = resize_pages(block, old, size);
+    if (!resized && size > old && supply_used() + size > supply_limit() && make_room(size, 0)) {
+      resized = resize_pages(block, old, size);
+    }
+    if (resized) return resized;
+  }
+  void *moved = size > old ? allocate_to_grow(old, size) : allocate(size);
+  if (!moved) return size < old ? block : NULL;
+  memcpy(moved, block, smaller(old, size));
+  release(block);
   return moved;
 }
 
-void *calls_reallocate(void *block, size_t size) {
-  Region *region = region_of(block);
-  size_t old_size =
-      region ? settled_size("realloc", region, block) : calls_usable_size("realloc", block);
-  if (size == 0) {
-    calls_free(block);
-    return NULL;
-  }
-  if (is_close_fit(size, old_size)) return block;
-  // A block that grows by small steps is given the next several at once.
-  size_t ample = old_size + old_size / 8;
-  bool creeps = old_size < size && size < ample;
-  void *result = creeps ? resize_or_move(region, block, old_size, ample) : NULL;
-  if (!result) result = resize_or_move(region, block, old_size, size);
-  return result || size > old_size ? result : block;
+// A block stays as it is while that wastes little.
+__attribute__((noinline)) void *reallocate(void *block, size_t size) {
+  size_t old = usable_size("realloc", block);
+  size_t spare = old > LARGEST_SLOT ? old / 8 : old / 2 + SMALLEST_SLOT;
+  return size - 1 < old && old - size <= spare ? block : move(block, old, size);
 }

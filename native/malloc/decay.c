@@ -1,33 +1,44 @@
 #include "decay.h"
 
-#include "pages.h"
+enum {
+  MEBIBYTE = (1 << 20) / PAGE,
+  // At a new peak. Gaps of this share are soon filled, and giving them back would only cost faults.
+  PEAK_SHARE = 32,
+  // In a heap that takes huge pages, the newest one is idle until it is filled.
+  MOST_AT_PEAK = 2 * MEBIBYTE,
+  // After a large free, beyond a share of what is in use: room to reuse the largest run.
+  KEPT_IN_SILENCE = 32 * MEBIBYTE,
+  SILENCE_SHARE = 2,
+};
 
-// Pages given back early may be wanted again at once. The ceiling rises by this part of them, so a
-// program that swings between two uses pays for a few swings and then keeps the pages of both.
-enum { SWINGS = 8 };
+static uint64_t least(uint64_t a, uint64_t b) { return a < b ? a : b; }
+static uint64_t beyond(uint64_t value, uint64_t allowed) { return value - least(value, allowed); }
 
-// Growth by less than this part, or this many bytes, is not worth a search for spare pages.
-enum { SLACK_PART = 128, LEAST_SLACK = 256 * KIB };
-
-static _Atomic Millis delay = DEFAULT_DELAY;
-static _Atomic size_t ceiling = 4 * MIB;
-
-void decay_set_delay(Millis millis) { STORE_RELAXED(delay, millis); }
-
-Millis decay_delay(void) { return LOAD_RELAXED(delay); }
-
-bool decay_is_old(Millis since, Millis now) { return now >= since + decay_delay(); }
-
-size_t decay_excess(size_t held) { return held - smaller(held, LOAD_RELAXED(ceiling)); }
-
-static size_t with_slack(size_t held) { return held + larger(held / SLACK_PART, LEAST_SLACK); }
-
-void decay_raise_ceiling(size_t held, size_t released) {
-  STORE_RELAXED(ceiling, larger(LOAD_RELAXED(ceiling) + released / SWINGS, with_slack(held)));
+bool decay_ends_period(Decay *decay, Millis now) {
+  Millis start = atomic_load_explicit(&decay->period_start, memory_order_relaxed);
+  return now >= start + atomic_load_explicit(&decay->delay, memory_order_relaxed) &&
+         atomic_compare_exchange_strong(&decay->period_start, &start, now);
 }
 
-void decay_lower_ceiling(size_t held, size_t released) {
-  size_t before = LOAD_RELAXED(ceiling);
-  if (released == 0) return;
-  STORE_RELAXED(ceiling, larger(before - smaller(before, released), with_slack(held)));
+uint64_t decay_after_period(const Decay *decay, Runs *runs) {
+  uint64_t unneeded = decay->delay == 0 ? runs->idle : runs->fewest_idle;
+  runs->fewest_idle = runs->idle;
+  return unneeded;
+}
+
+uint64_t decay_after_growth(Decay *decay, const Runs *runs) {
+  uint64_t held = runs->used + runs->idle;
+  decay->idle_large = least(decay->idle_large, runs->idle);
+  if (held <= decay->peak) return 0;
+  uint64_t allowed = runs->used / PEAK_SHARE + least(runs->used / 4, MOST_AT_PEAK);
+  uint64_t surplus = least(held - decay->peak, beyond(runs->idle, allowed));
+  decay->peak = held - surplus;
+  return surplus;
+}
+
+uint64_t decay_after_large_free(Decay *decay, const Runs *runs, uint64_t pages) {
+  decay->idle_large = least(decay->idle_large + pages, runs->idle);
+  uint64_t surplus = beyond(decay->idle_large, KEPT_IN_SILENCE + runs->used / SILENCE_SHARE);
+  decay->idle_large -= surplus;
+  return surplus;
 }

@@ -1,30 +1,33 @@
-// Decay: when freed pages go back to the system. It is told the time, and touches no memory.
-//
-// A page goes back once it has been free for the delay. It goes sooner if the process would
-// otherwise grow past its ceiling, so that what one thread or one size has freed does not add to
-// the peak of another.
+// When idle pages go back to the system. It is told the time and the counts, and answers in pages.
 
 #ifndef HEAPSMITH_MALLOC_DECAY_H
 #define HEAPSMITH_MALLOC_DECAY_H
 
-#include <stddef.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
 
-#include "sync.h"
+#include "slab/page.h"
 
+typedef uint64_t Millis;
 enum { DEFAULT_DELAY = 1000 };
 
-void decay_set_delay(Millis millis);
-Millis decay_delay(void);
+typedef struct {
+  _Atomic Millis delay, period_start;
+  uint64_t peak;        // of the pages held
+  uint64_t idle_large;  // how many of the idle pages large blocks left
+} Decay;
 
-bool decay_is_old(Millis since, Millis now);
+// True for one caller, once the period has lasted for the delay. A new period then begins.
+bool decay_ends_period(Decay *decay, Millis now);
 
-// The bytes by which `held` is over the ceiling.
-size_t decay_excess(size_t held);
+// By age: the pages that lay idle for the whole period that has ended.
+uint64_t decay_after_period(const Decay *decay, Runs *runs);
 
-// Moves the ceiling, after `released` bytes have gone back early and left `held`.
-void decay_raise_ceiling(size_t held, size_t released);
+// New pages were taken. The process does not reach a new peak while many others lie idle.
+uint64_t decay_after_growth(Decay *decay, const Runs *runs);
 
-// Moves the ceiling, after bytes have gone back by age.
-void decay_lower_ceiling(size_t held, size_t released);
+// A large block was freed. The program may make no further call, so little of that may wait.
+uint64_t decay_after_large_free(Decay *decay, const Runs *runs, uint64_t pages);
 
 #endif

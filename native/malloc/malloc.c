@@ -5,12 +5,13 @@
 #include <malloc.h>
 #include <stdlib.h>
 
-#include "quick.h"
+#include "calls.h"
+#include "heapsmith.h"
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 
-// Out of line, so that realloc(NULL, size), which some programs use for malloc, needs no frame.
-NEVER_INLINE void *reallocate(void *block, size_t size) { return front_reallocate(block, size); }
+// From this size, calloc takes a run, of which it clears only the pages that were used before.
+enum { ZEROED_IN_RUN = 32 << 10 };
 
 static bool is_power_of_two(size_t value) { return value != 0 && (value & (value - 1)) == 0; }
 
@@ -21,23 +22,27 @@ static void *refused(int error) {
 
 // An alignment that is no power of two is rounded up to one.
 static void *allocate_aligned(size_t alignment, size_t size) {
-  if (alignment <= GRANULE) return front_allocate(size);
+  if (alignment <= SMALLEST_SLOT) return allocate(size);
   if (alignment > SIZE_MAX / 2 + 1) return refused(EINVAL);
-  return calls_allocate(size, (size_t)2 << (63 - __builtin_clzl(alignment - 1)));
+  alignment = (size_t)2 << (63 - __builtin_clzl(alignment - 1));
+  if (alignment > PAGE || size > LARGEST_SLOT) return allocate_large(size, alignment, false);
+  return allocate(slot_size(aligned_class_of((uint32_t)size, (uint32_t)alignment)));
 }
 
-HEAPSMITH_API void *malloc(size_t size) { return front_allocate(size); }
+HEAPSMITH_API void *malloc(size_t size) { return allocate(size); }
 
-HEAPSMITH_API void free(void *block) { front_free(block); }
+HEAPSMITH_API void free(void *block) { release(block); }
 
 HEAPSMITH_API void *calloc(size_t count, size_t size) {
   size_t total = 0;
   if (__builtin_mul_overflow(count, size, &total)) return refused(ENOMEM);
-  return front_allocate_zeroed(total);
+  if (total >= ZEROED_IN_RUN) return allocate_large(total, 1, true);
+  void *block = allocate(total);
+  return block ? memset(block, 0, total) : NULL;
 }
 
 HEAPSMITH_API void *realloc(void *block, size_t size) {
-  return block ? reallocate(block, size) : front_allocate(size);
+  return block ? reallocate(block, size) : allocate(size);
 }
 
 HEAPSMITH_API void *reallocarray(void *block, size_t count, size_t size) {
@@ -69,7 +74,7 @@ HEAPSMITH_API void *pvalloc(size_t size) {
 }
 
 HEAPSMITH_API size_t malloc_usable_size(void *block) {
-  return block ? calls_usable_size("malloc_usable_size", block) : 0;
+  return block ? usable_size("malloc_usable_size", block) : 0;
 }
 
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
@@ -87,3 +92,23 @@ HEAPSMITH_API void free_aligned_sized(void *block, size_t alignment, size_t size
   (void)alignment;
   free_sized(block, size);
 }
+
+// glibc's other names for these, by which some programs reach past their own wrappers.
+
+#ifndef __SANITIZE_THREAD__  // that build has other names for all of them
+
+#ifdef __clang__
+#define SAME_AS(name) __attribute__((alias(#name))) HEAPSMITH_API
+#else
+#define SAME_AS(name) __attribute__((alias(#name), copy(name))) HEAPSMITH_API
+#endif
+
+void *__libc_malloc(size_t size) SAME_AS(malloc);
+void __libc_free(void *block) SAME_AS(free);
+void *__libc_calloc(size_t count, size_t size) SAME_AS(calloc);
+void *__libc_realloc(void *block, size_t size) SAME_AS(realloc);
+void *__libc_memalign(size_t alignment, size_t size) SAME_AS(memalign);
+void *__libc_valloc(size_t size) SAME_AS(valloc);
+void *__libc_pvalloc(size_t size) SAME_AS(pvalloc);
+
+#endif

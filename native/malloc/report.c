@@ -53,7 +53,6 @@ void report_bad_block(const char *call, const void *address, Cause cause) {
       [FREED_ALREADY] = "the block was freed already (a double free)",
       [INTERIOR] = "an interior pointer, inside a block but not at its start",
       [FOREIGN] = "a foreign pointer, not in any block of this malloc",
-      [USED_AFTER_FREE] = "the block was freed already (a double free), or written after its free",
   };
   report_line("%s(%p): %s", call, address, causes[cause]);
   abort();

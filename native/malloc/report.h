@@ -4,7 +4,7 @@
 #define HEAPSMITH_MALLOC_REPORT_H
 
 // Why an address is not a live block.
-typedef enum { FREED_ALREADY, INTERIOR, FOREIGN, USED_AFTER_FREE } Cause;
+typedef enum { FREED_ALREADY, INTERIOR, FOREIGN } Cause;
 
 // The format may hold strings, integers and pointers.
 __attribute__((format(printf, 1, 2))) void report_line(const char *format, ...);

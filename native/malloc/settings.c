@@ -5,7 +5,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "decay.h"
 #include "report.h"
 
 typedef struct {

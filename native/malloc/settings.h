@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "sync.h"
+#include "decay.h"
 
 typedef struct {
   size_t limit;

@@ -1,43 +1,56 @@
-// The rule for giving pages back, told the time by hand.
+// The rules for giving pages back, told the time and the counts by hand.
 
 #include "testing.h"
 
-#undef KIB
-#undef MIB
 #include "../decay.h"
-#include "../pages.h"
 
-static void a_page_is_old_after_the_delay(void) {
-  decay_set_delay(500);
-  CHECK(!decay_is_old(1000, 1499) && decay_is_old(1000, 1500));
-  // Another thread may have read the clock later.
-  CHECK(!decay_is_old(1001, 1000));
+enum { MEBIBYTE = 256 };
+
+static void a_period_lasts_for_the_delay_and_ends_once(void) {
+  Decay decay = {.delay = 500, .period_start = 1000};
+  CHECK(!decay_ends_period(&decay, 1499));
+  // Another thread may have read the clock earlier.
+  CHECK(!decay_ends_period(&decay, 999));
+  CHECK(decay_ends_period(&decay, 1500) && !decay_ends_period(&decay, 1500));
 }
 
-static void the_ceiling_follows_real_growth_and_falls_with_age(void) {
-  CHECK(decay_excess(100 * MIB) > 90 * MIB);
-  decay_raise_ceiling(100 * MIB, 0);
-  CHECK(decay_excess(100 * MIB) == 0 && decay_excess(102 * MIB) > MIB);
-  decay_lower_ceiling(10 * MIB, 90 * MIB);
-  CHECK(decay_excess(10 * MIB) == 0 && decay_excess(12 * MIB) > MIB);
+static void only_what_lay_idle_for_a_whole_period_goes(void) {
+  Decay decay = {.delay = 500};
+  Runs runs = {.idle = 900, .fewest_idle = 100};
+  CHECK(decay_after_period(&decay, &runs) == 100);
+  CHECK(decay_after_period(&decay, &runs) == 900);
 }
 
-static void a_program_that_swings_comes_to_keep_both_sets_of_pages(void) {
-  decay_raise_ceiling(100 * MIB, 0);
-  size_t released = 0;
-  for (size_t swing = 0; swing < 200; swing++) {
-    size_t excess = decay_excess(200 * MIB);
-    decay_raise_ceiling(200 * MIB - excess, excess);
-    released += excess;
-  }
-  CHECK(released > 100 * MIB && released < 2000 * MIB && decay_excess(200 * MIB) == 0);
+static void with_no_delay_everything_goes(void) {
+  Decay decay = {.delay = 0};
+  Runs runs = {.idle = 900};
+  CHECK(decay_ends_period(&decay, 0) && decay_after_period(&decay, &runs) == 900);
 }
 
-int main(int argc, char **argv) {
+static void idle_pages_pay_for_a_new_peak(void) {
+  Decay decay = {.peak = 100 * MEBIBYTE};
+  CHECK(decay_after_growth(&decay, &(Runs){.used = 40 * MEBIBYTE, .idle = 60 * MEBIBYTE}) == 0);
+  CHECK(decay_after_growth(&decay, &(Runs){.used = 50 * MEBIBYTE, .idle = 60 * MEBIBYTE}) ==
+        10 * MEBIBYTE);
+  CHECK(decay.peak == 100 * MEBIBYTE);
+  CHECK(decay_after_growth(&decay, &(Runs){.used = 200 * MEBIBYTE, .idle = MEBIBYTE}) == 0);
+  CHECK(decay.peak == 201 * MEBIBYTE);
+}
+
+static void large_frees_leave_little_but_small_ones_may_wait(void) {
+  Decay decay = {0};
+  CHECK(decay_after_large_free(&decay, &(Runs){.idle = 500 * MEBIBYTE}, 30 * MEBIBYTE) == 0);
+  CHECK(decay_after_large_free(&decay, &(Runs){.idle = 530 * MEBIBYTE}, 30 * MEBIBYTE) ==
+        28 * MEBIBYTE);
+}
+
+int main(void) {
   static const Test tests[] = {
-      TEST(a_page_is_old_after_the_delay),
-      TEST(the_ceiling_follows_real_growth_and_falls_with_age),
-      TEST(a_program_that_swings_comes_to_keep_both_sets_of_pages),
+      TEST(a_period_lasts_for_the_delay_and_ends_once),
+      TEST(only_what_lay_idle_for_a_whole_period_goes),
+      TEST(with_no_delay_everything_goes),
+      TEST(idle_pages_pay_for_a_new_peak),
+      TEST(large_frees_leave_little_but_small_ones_may_wait),
   };
-  return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
+  return run_tests(tests, COUNT(tests), NULL);
 }

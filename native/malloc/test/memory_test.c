@@ -93,37 +93,6 @@ static void blocks_that_grow_and_go_leave_no_pile_of_idle_pages(void) {
   CHECK(peak_resident() < 36 * MIB);
 }
 
-enum { LEGACY = 5000 };
-
-// Regions are much further apart than this.
-static bool are_near(uintptr_t a, uintptr_t b) { return a - b + 64 * MIB < 128 * MIB; }
-
-static void *replace_inherited(void *inherited) {
-  void **blocks = inherited;
-  free(filled(1, 0));  // so that the thread has a front before it meets the blocks
-  for (size_t at = 0; at < LEGACY; at++) {
-    free(blocks[at]);
-    blocks[at] = filled(200, 1);
-  }
-  return NULL;
-}
-
-// Both lines of heirs would share one front if each took whichever was vacant.
-static void an_heir_moves_to_the_front_of_its_blocks(void) {
-  static void *blocks[2][LEGACY];
-  join(start(replace_inherited, blocks[0]));
-  join(start(replace_inherited, blocks[1]));
-  uintptr_t first = (uintptr_t)blocks[0][LEGACY - 1];
-  uintptr_t second = (uintptr_t)blocks[1][LEGACY - 1];
-  CHECK(!are_near(first, second));
-  for (size_t generation = 0; generation < 10; generation++) {
-    join(start(replace_inherited, blocks[0]));
-    join(start(replace_inherited, blocks[1]));
-  }
-  CHECK(are_near(first, (uintptr_t)blocks[0][LEGACY - 1]));
-  CHECK(are_near(second, (uintptr_t)blocks[1][LEGACY - 1]));
-}
-
 static void trim_gives_back_at_once(void) {
   size_t before = resident();
   have_a_sleeper_burst();
@@ -158,7 +127,6 @@ int main(int argc, char **argv) {
       TEST(what_one_size_freed_does_not_add_to_the_peak_of_another),
       TEST(a_growing_heap_takes_the_place_of_idle_spans),
       TEST(blocks_that_grow_and_go_leave_no_pile_of_idle_pages),
-      TEST(an_heir_moves_to_the_front_of_its_blocks),
       TEST(trim_gives_back_at_once),
       TEST(a_thread_may_own_gigabytes),
   };

@@ -1,0 +1,162 @@
+#define _GNU_SOURCE
+#include "caches.h"
+
+#include <pthread.h>
+
+enum {
+  // The C library frees a few blocks after a thread's destructors have run. A cache that was made
+  // for those would never be given back.
+  CALLS_BEFORE_CACHE = 8,
+  // The sum is bounded by this many bytes, plus a share of the heap; and by a share of the limit.
+  LEAST_BUDGET = 4 << 20,
+  HEAP_SHARE = 8,
+  LIMIT_SHARE = 16,
+  // When the sum is at its bound, one miss in so many looks for a cache that is not being used.
+  MISSES_PER_SEARCH = 32,
+};
+
+static Cache no_cache;
+_Thread_local Cache *thread_cache = &no_cache;
+_Atomic uint8_t classes_by_size[LARGEST_SLOT / SMALLEST_SLOT + 1];
+
+static _Thread_local int64_t calls_without_cache;
+static _Thread_local uint32_t misses_at_bound;
+
+static Lock ring_lock;
+static Cache *ring;  // of all caches; it turns as they are searched
+static _Atomic size_t count;
+static pthread_key_t ending;
+static bool has_started, has_key;
+
+// ---- Start and end ----
+
+static void end_cache(void *own) {
+  Cache *cache = own;
+  thread_cache = &no_cache;
+  calls_without_cache = INT64_MIN;
+  lock(&ring_lock);
+  cache->previous->next = cache->next;
+  cache->next->previous = cache->previous;
+  if (ring == cache) ring = cache->next != cache ? cache->next : NULL;
+  count--;
+  unlock(&ring_lock);
+  cache_close(cache);
+  cache_empty(cache);
+  cache_dismantle(cache);
+  supply_give_record(cache, sizeof *cache);
+}
+
+static void start_process(void) {
+  has_started = true;
+  has_key = pthread_key_create(&ending, end_cache) == 0;
+  for (uint32_t step = 0; step < sizeof classes_by_size; step++) {
+    atomic_store_explicit(&classes_by_size[step], (uint8_t)class_of(step * SMALLEST_SLOT), RELAXED);
+  }
+}
+
+// If the thread's end cannot be heard of, its cache stays, and is emptied like any that is idle.
+static void start_cache(void) {
+  Cache *cache = supply_take_record(sizeof *cache);
+  if (!cache) return;
+  memset(cache, 0, sizeof *cache);
+  lock(&ring_lock);
+  if (!has_started) start_process();
+  cache->next = ring ? ring : cache;
+  cache->previous = ring ? ring->previous : cache;
+  cache->previous->next = cache->next->previous = cache;
+  if (!ring) ring = cache;
+  count++;
+  unlock(&ring_lock);
+  thread_cache = cache;
+  if (has_key && pthread_setspecific(ending, cache) != 0) end_cache(cache);
+}
+
+static void count_call_without_cache(void) {
+  if (++calls_without_cache >= CALLS_BEFORE_CACHE) start_cache();
+}
+
+// ---- Taking from other threads ----
+
+// Takes the caches from `first` on. Where the system has no barrier, each stays closed until its
+// own thread next calls, and empties it.
+static void empty_caches(Cache *first, size_t how_many) {
+  Cache *cache = first;
+  bool has_others = false;
+  for (size_t done = 0; done < how_many; done++, cache = cache->next) {
+    cache->is_taken = (cache->granted != 0 || cache_bytes(cache) != 0) && try_lock(&cache->lock);
+    if (cache->is_taken) cache_close(cache);
+    has_others |= cache->is_taken && cache != thread_cache;
+  }
+  bool is_fenced = has_others && pages_fence_all_threads();
+  cache = first;
+  for (size_t done = 0; done < how_many; done++, cache = cache->next) {
+    if (!cache->is_taken) continue;
+    if (is_fenced || cache == thread_cache) cache_empty(cache);
+    unlock(&cache->lock);
+  }
+}
+
+void caches_empty(void) {
+  lock(&ring_lock);
+  empty_caches(ring, count);
+  unlock(&ring_lock);
+  shelves_empty();
+}
+
+// Empties the next cache that has not been used since the ring last came round to it.
+static void take_from_idle_cache(void) {
+  if (!try_lock(&ring_lock)) return;
+  for (size_t left = smaller(count, MISSES_PER_SEARCH); left > 0; left--) {
+    Cache *cache = ring;
+    ring = cache->next;
+    if (cache->granted == 0 || cache == thread_cache) continue;
+    if (atomic_exchange_explicit(&cache->was_used, false, RELAXED)) continue;
+    empty_caches(cache, 1);
+    break;
+  }
+  unlock(&ring_lock);
+}
+
+// How many more bytes the caches may be granted.
+static size_t spare_bytes(void) {
+  size_t budget = smaller(LEAST_BUDGET + supply_used() / HEAP_SHARE, supply_limit() / LIMIT_SHARE);
+  size_t spare = budget - smaller(budget, cache_all_granted());
+  if (spare < LARGEST_SLOT && misses_at_bound++ % MISSES_PER_SEARCH == 0) take_from_idle_cache();
+  return spare;
+}
+
+// ---- Misses ----
+
+bool caches_refill(uint32_t class, Slot *slot) {
+  if (thread_cache != &no_cache) return cache_refill(thread_cache, class, spare_bytes(), slot);
+  count_call_without_cache();
+  return shelves_take(class, slot, 1) != 0;
+}
+
+void caches_flush(uint32_t class, Slot slot) {
+  if (thread_cache != &no_cache) {
+    cache_flush(thread_cache, class, spare_bytes(), slot);
+  } else {
+    count_call_without_cache();
+    shelves_return(class, &slot, 1);
+  }
+}
+
+void caches_count_frees(int32_t frees) {
+  if (thread_cache == &no_cache) return;
+  thread_cache->frees_until_look = frees;
+  atomic_store_explicit(&thread_cache->was_used, true, RELAXED);
+}
+
+size_t caches_bytes(void) {
+  size_t bytes = 0;
+  lock(&ring_lock);
+  Cache *cache = ring;
+  for (size_t left = count; left > 0; left--, cache = cache->next) bytes += cache_bytes(cache);
+  unlock(&ring_lock);
+  return bytes;
+}
+
+size_t caches_count(void) { return count; }
+
+void caches_each_lock(void (*visit)(Lock *)) { visit(&ring_lock); }

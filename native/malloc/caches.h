@@ -1,0 +1,31 @@
+// All threads' caches: their start and end, and the bound on their sum.
+
+#ifndef HEAPSMITH_MALLOC_CACHES_H
+#define HEAPSMITH_MALLOC_CACHES_H
+
+#include "cache.h"
+
+#define HIDDEN __attribute__((visibility("hidden")))
+
+// Never NULL: a thread with no cache of its own has one in which every pop and push fails.
+extern HIDDEN _Thread_local Cache *thread_cache;
+
+// class_of() for each size, in steps of 16. All 0 until the first cache is made.
+extern HIDDEN _Atomic uint8_t classes_by_size[LARGEST_SLOT / SMALLEST_SLOT + 1];
+
+// After a pop or a push on this thread's cache has failed.
+bool caches_refill(uint32_t class, Slot *slot);
+void caches_flush(uint32_t class, Slot slot);
+
+// Sets how many frees this thread makes before it next looks at the clock.
+void caches_count_frees(int32_t frees);
+
+// Empties every cache that is not in the midst of a refill or a flush, and then the shelves.
+void caches_empty(void);
+
+size_t caches_bytes(void);
+size_t caches_count(void);
+
+void caches_each_lock(void (*visit)(Lock *));
+
+#endif
