@@ -26,6 +26,9 @@ endforeach()
 
 if(LIBC STREQUAL glibc)
   string(APPEND CMAKE_C_FLAGS_INIT " -include \"${CMAKE_CURRENT_LIST_DIR}/glibc-2.17.h\"")
+elseif(MACHINE STREQUAL aarch64)
+  # libgcc chooses between the two kinds of atomics with a call that only glibc has.
+  string(APPEND CMAKE_C_FLAGS_INIT " -mno-outline-atomics")
 endif()
 
 # The same bytes, wherever the checkout is.

@@ -15,7 +15,6 @@
       <properties>
         <maven.test.skip>true</maven.test.skip>
         <skipTests>true</skipTests>
-        <release.output>${project.basedir}/target/release</release.output>
       </properties>
       <build>
         <!-- Apart from the usual build, so that nothing made for this machine gets in. -->
@@ -30,7 +29,7 @@
                 <phase>initialize</phase>
                 <goals><goal>clean</goal></goals>
                 <configuration>
-                  <filesets><fileset><directory>${release.output}</directory></fileset></filesets>
+                  <filesets><fileset><directory>${project.basedir}/target/release</directory></fileset></filesets>
                 </configuration>
               </execution>
             </executions>
@@ -45,29 +44,41 @@
             </executions>
           </plugin>
           <plugin>
-            <groupId>org.codehaus.mojo</groupId>
-            <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.2</version>
-            <configuration>
-              <arguments>
-                <argument>${project.version}</argument>
-                <argument>${project.build.outputTimestamp}</argument>
-                <argument>${project.build.directory}</argument>
-                <argument>${release.output}</argument>
-              </arguments>
-            </configuration>
+            <!-- Through Ant, what the script complains of becomes Maven's own error. -->
+            <artifactId>maven-antrun-plugin</artifactId>
             <executions>
               <execution>
                 <id>build-every-platform</id>
                 <phase>generate-resources</phase>
-                <goals><goal>exec</goal></goals>
-                <configuration><executable>${project.basedir}/release/native</executable></configuration>
+                <goals><goal>run</goal></goals>
+                <configuration>
+                  <target>
+                    <exec executable="${project.basedir}/release/native" resultproperty="status" errorproperty="errors">
+                      <arg value="${project.version}"/>
+                      <arg value="${project.build.outputTimestamp}"/>
+                    </exec>
+                    <fail message="${errors}">
+                      <condition><isfailure code="${status}"/></condition>
+                    </fail>
+                  </target>
+                </configuration>
               </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <!-- Not through Ant, whose plugin runs before the last jars are made. -->
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.2</version>
+            <executions>
               <execution>
                 <id>gather</id>
                 <phase>package</phase>
                 <goals><goal>exec</goal></goals>
-                <configuration><executable>${project.basedir}/release/gather</executable></configuration>
+                <configuration>
+                  <executable>${project.basedir}/release/gather</executable>
+                  <commandlineArgs>${project.version} ${project.build.outputTimestamp}</commandlineArgs>
+                </configuration>
               </execution>
             </executions>
           </plugin>

@@ -1,11 +1,11 @@
 # shellcheck shell=bash disable=SC2034
-# What the steps of a release share. Maven runs each as: STEP VERSION TIMESTAMP BUILD OUTPUT
+# What the steps of a release share. Maven runs each as: STEP VERSION TIMESTAMP
 
-if (($# != 4)); then
+if (($# != 2)); then
   echo "release: this is one step of 'mvn -Prelease package'; run that" >&2
   exit 2
 fi
-version=$1 build=$3 output=$4
+version=$1 build=$PWD/target/release-build output=$PWD/target/release
 
 # Nothing of the builder's own may show in the bytes.
 SOURCE_DATE_EPOCH=$(date --date="$2" +%s)
