@@ -107,7 +107,7 @@ class LayersTest {
   @Test
   void theLibraryNeedsOnlyJna() {
     String[] library = {
-      "io.heapsmith", "..engine", "..twin", "..binding", "..rep", "..pool", "..sites"
+      "io.heapsmith", "..engine", "..twin", "..binding", "..rep", "..pool", "..sites", "..census"
     };
     String[] allowed =
         Stream.concat(

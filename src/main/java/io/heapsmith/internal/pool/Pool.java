@@ -3,7 +3,10 @@ package io.heapsmith.internal.pool;
 import static io.heapsmith.internal.pool.Blocks.DEAD;
 import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
 
+import io.heapsmith.AllocationSite;
 import io.heapsmith.AllocatorStats;
+import io.heapsmith.internal.census.Census;
+import io.heapsmith.internal.census.Counted;
 import io.heapsmith.internal.pool.Failures.Cause;
 import io.heapsmith.internal.sites.Sites;
 import java.nio.ByteBuffer;
@@ -21,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * One allocator in its tree: its name, its budget, its children, and what happens when a request
  * finds no room. Its monitor guards the set of children, and is never held while it calls out.
  */
-public final class Pool extends Shortcut {
+public final class Pool extends Shortcut implements Counted {
   // A listener that keeps saying "try again" is believed this often without freeing anything.
   private static final int PATIENCE = 16;
 
@@ -66,6 +69,7 @@ public final class Pool extends Shortcut {
     store = newStore(tree, settings, budget, 0);
     blocks = watching.inFrontOf(store, false, failures);
     largest = largestIn(tree, settings);
+    Census.enrol(this);
   }
 
   private Pool(Pool parent, String name, long limit) {
@@ -100,7 +104,18 @@ public final class Pool extends Shortcut {
     return child;
   }
 
-  private synchronized List<Pool> children() {
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public List<AllocationSite> sites() {
+    return sites.list();
+  }
+
+  @Override
+  public synchronized List<Pool> children() {
     return children.isEmpty() ? List.of() : new ArrayList<>(children);
   }
 
@@ -314,6 +329,7 @@ public final class Pool extends Shortcut {
     return parent == null ? own : Math.min(own, parent.headroom());
   }
 
+  @Override
   public AllocatorStats stats() {
     Usage usage = usage();
     return new AllocatorStats(
@@ -371,6 +387,7 @@ public final class Pool extends Shortcut {
       if (parent != null) {
         parent.forget(this);
       } else {
+        Census.withdraw(this);
         tree.janitor.stop();
         tree.arenas.trim();
         closing.attempt(tree.watching::close);

@@ -3,6 +3,7 @@ package io.heapsmith.internal.lab.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.heapsmith.Algorithm;
+import io.heapsmith.internal.lab.inspect.Output;
 import io.heapsmith.internal.lab.measure.Worker;
 import io.heapsmith.internal.lab.report.Format;
 import io.heapsmith.internal.lab.report.Text;
@@ -23,6 +24,7 @@ import picocli.CommandLine.Command;
     description = "Measures, shows and tests memory allocators.",
     subcommands = {
       RunCommand.class,
+      InspectCommand.class,
       CompareCommand.class,
       ExperimentsCommand.class,
       DumpCommand.class,
@@ -67,6 +69,7 @@ public final class Main {
             .registerConverter(Algorithm.class, Converters.oneOf(Algorithm.values()))
             .registerConverter(Workload.class, Converters.oneOf(Workload.values()))
             .registerConverter(Format.class, Converters.oneOf(Format.values()))
+            .registerConverter(Output.class, Converters.oneOf(Output.values()))
             .registerConverter(Workload.Order.class, Converters.oneOf(Workload.Order.values()))
             .registerConverter(Workload.Sizes.class, Converters::sizes)
             .registerConverter(
