@@ -17,10 +17,14 @@ enum {
 static _Atomic Millis last_emptying;
 static _Thread_local Millis last_look;
 
+// An old glibc crashes if the clock is read before its own constructor, which precedes this one.
+static _Atomic bool has_clock;
+__attribute__((constructor)) static void start_clock(void) { has_clock = true; }
+
 // With no clock, time stands still, and pages go back only by the other rules.
 static Millis clock_now(void) {
   struct timespec now;
-  if (clock_gettime(CLOCK_MONOTONIC_COARSE, &now) != 0) return 0;
+  if (!has_clock || clock_gettime(CLOCK_MONOTONIC_COARSE, &now) != 0) return 0;
   return (Millis)now.tv_sec * 1000 + (Millis)now.tv_nsec / 1000000;
 }
 

@@ -27,8 +27,12 @@ static void before_libraries(void) {
   from_before_libraries = filled(100, 3);
 }
 
-__attribute__((section(".preinit_array"),
-               used)) static void (*const preinit)(void) = before_libraries;
+#ifdef __GLIBC__
+#define EARLIEST ".preinit_array"
+#else
+#define EARLIEST ".init_array"  // musl runs nothing of a program's before its libraries
+#endif
+__attribute__((section(EARLIEST), used)) static void (*const earliest)(void) = before_libraries;
 
 static void before_main(void) {
   CHECK(from_before_libraries && is_all(from_before_libraries, 100, 3));

@@ -97,7 +97,9 @@ static void unreadable(void) {
 }
 static void near_null(void) { misuse((void *)16); }
 static void past_all_addresses(void) { misuse((void *)-16); }
-static void far_past_a_block(void) { misuse((uint8_t *)malloc(16) + 64 * MIB); }
+
+// The unmapped end of the block's own 64 MiB. Beyond that there may be another region.
+static void far_past_a_block(void) { misuse((void *)((uintptr_t)malloc(16) | (64 * MIB - 16))); }
 
 static _Noreturn void be_child(Misuse kind, int errors) {
   CHECK(dup2(errors, STDERR_FILENO) >= 0 && setrlimit(RLIMIT_CORE, &(struct rlimit){0}) == 0);
