@@ -97,17 +97,25 @@ class LayersTest {
   void twinsNeedNoNativeCode() {
     noClasses()
         .that()
-        .resideInAPackage("..twin")
+        .resideInAnyPackage("..twin", "..slab")
         .should()
         .dependOnClassesThat()
-        .resideOutsideOfPackages("java..", "org.jspecify..", "..twin", "..engine")
+        .resideOutsideOfPackages("java..", "org.jspecify..", "..twin", "..slab", "..engine")
         .check(CLASSES);
   }
 
   @Test
   void theLibraryNeedsOnlyJna() {
     String[] library = {
-      "io.heapsmith", "..engine", "..twin", "..binding", "..rep", "..pool", "..sites", "..census"
+      "io.heapsmith",
+      "..engine",
+      "..slab",
+      "..twin",
+      "..binding",
+      "..rep",
+      "..pool",
+      "..sites",
+      "..census"
     };
     String[] allowed =
         Stream.concat(
