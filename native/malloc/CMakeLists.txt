@@ -6,7 +6,7 @@ set(MALLOC_PARTS malloc.c process.c fork.c calls.c background.c upkeep.c caches.
     giants.c supply.c decay.c huge.c regions.c pages.c lock.c settings.c report.c)
 list(TRANSFORM MALLOC_PARTS PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
 
-add_library(heapsmith-malloc SHARED ${MALLOC_PARTS} new.c)
+add_library(heapsmith-malloc SHARED ${MALLOC_PARTS} new.c runtime.c)
 # Dynamic thread-local storage and lazy binding would each enter the loader, which allocates.
 target_compile_options(heapsmith-malloc PRIVATE -ftls-model=initial-exec -fno-plt)
 target_link_options(heapsmith-malloc PRIVATE "LINKER:-z,now,-z,nodelete"

@@ -7,6 +7,7 @@
 
 #include "calls.h"
 #include "heapsmith.h"
+#include "own.h"
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 
@@ -97,18 +98,15 @@ HEAPSMITH_API void free_aligned_sized(void *block, size_t alignment, size_t size
 
 #ifndef __SANITIZE_THREAD__  // that build has other names for all of them
 
-#ifdef __clang__
-#define SAME_AS(name) __attribute__((alias(#name))) HEAPSMITH_API
-#else
-#define SAME_AS(name) __attribute__((alias(#name), copy(name))) HEAPSMITH_API
-#endif
+HEAPSMITH_API void *__libc_malloc(size_t size) SAME_AS(malloc);
+HEAPSMITH_API void __libc_free(void *block) SAME_AS(free);
+HEAPSMITH_API void *__libc_calloc(size_t count, size_t size) SAME_AS(calloc);
+HEAPSMITH_API void *__libc_realloc(void *block, size_t size) SAME_AS(realloc);
+HEAPSMITH_API void *__libc_memalign(size_t alignment, size_t size) SAME_AS(memalign);
+HEAPSMITH_API void *__libc_valloc(size_t size) SAME_AS(valloc);
+HEAPSMITH_API void *__libc_pvalloc(size_t size) SAME_AS(pvalloc);
 
-void *__libc_malloc(size_t size) SAME_AS(malloc);
-void __libc_free(void *block) SAME_AS(free);
-void *__libc_calloc(size_t count, size_t size) SAME_AS(calloc);
-void *__libc_realloc(void *block, size_t size) SAME_AS(realloc);
-void *__libc_memalign(size_t alignment, size_t size) SAME_AS(memalign);
-void *__libc_valloc(size_t size) SAME_AS(valloc);
-void *__libc_pvalloc(size_t size) SAME_AS(pvalloc);
+void *own_malloc(size_t size) SAME_AS(malloc);
+void own_free(void *block) SAME_AS(free);
 
 #endif
