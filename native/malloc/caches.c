@@ -148,6 +148,18 @@ void caches_count_frees(int32_t frees) {
   atomic_store_explicit(&thread_cache->was_used, true, RELAXED);
 }
 
+// The owner counts down with plain instructions, so this store is lost if it meets one of them.
+__attribute__((no_sanitize("thread"))) static void end_count(Cache *cache) {
+  *(volatile int32_t *)&cache->frees_until_look = 0;
+}
+
+void caches_end_counts(void) {
+  lock(&ring_lock);
+  Cache *cache = ring;
+  for (size_t left = count; left > 0; left--, cache = cache->next) end_count(cache);
+  unlock(&ring_lock);
+}
+
 size_t caches_bytes(void) {
   size_t bytes = 0;
   lock(&ring_lock);

@@ -20,6 +20,9 @@ void caches_flush(uint32_t class, Slot slot);
 // Sets how many frees this thread makes before it next looks at the clock.
 void caches_count_frees(int32_t frees);
 
+// Has each thread look at the clock at its next free. One that is in the midst of a free may not.
+void caches_end_counts(void);
+
 // Empties every cache that is not in the midst of a refill or a flush, and then the shelves.
 void caches_empty(void);
 

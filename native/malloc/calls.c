@@ -75,8 +75,8 @@ __attribute__((noinline)) void release_large(void *block) {
 }
 
 __attribute__((noinline, cold)) void refuse_block(const char *call, const void *address) {
-  Cause cause = giants_diagnose(address);
-  if (cause == FOREIGN && is_in_region((uintptr_t)address)) cause = supply_diagnose(address);
+  Cause cause = is_in_region((uintptr_t)address) ? supply_diagnose(address) : FOREIGN;
+  if (cause == FOREIGN) cause = giants_diagnose(address);
   report_bad_block(call, address, cause);
 }
 

@@ -24,7 +24,10 @@ extern void _IO_list_unlock(void) __attribute__((weak));
 extern void _IO_list_resetlock(void) __attribute__((weak));
 extern char __libc_single_threaded __attribute__((weak));
 
-static _Thread_local bool has_locked, has_locked_streams;
+// What each fork in progress has locked, the latest in the lowest bits: a signal handler may fork
+// in the midst of a fork.
+enum { MALLOC = 1, STREAMS = 2, BITS_PER_FORK = 2 };
+static _Thread_local volatile uint64_t locked;
 
 static void each_lock(void (*visit)(Lock *)) {
   caches_each_lock(visit);
@@ -36,21 +39,24 @@ static void each_lock(void (*visit)(Lock *)) {
 // In a signal handler that has interrupted the malloc, this thread would wait for itself. Parent
 // and child then each finish the interrupted call when the handler returns.
 static void before_fork(void) {
-  has_locked = !holds_a_lock();
-  has_locked_streams =
-      has_locked && _IO_list_lock && !(&__libc_single_threaded && __libc_single_threaded);
-  if (has_locked_streams) _IO_list_lock();
-  if (has_locked) each_lock(lock);
+  bool locks_malloc = !holds_a_lock();
+  bool locks_streams =
+      locks_malloc && _IO_list_lock && !(&__libc_single_threaded && __libc_single_threaded);
+  locked = locked << BITS_PER_FORK | (locks_malloc ? MALLOC : 0) | (locks_streams ? STREAMS : 0);
+  if (locks_streams) _IO_list_lock();
+  if (locks_malloc) each_lock(lock);
 }
 
-static void in_parent(void) {
-  if (has_locked) each_lock(unlock);
-  if (has_locked_streams) _IO_list_unlock();
+static void after_fork(Handler unlock_streams) {
+  if (locked & MALLOC) each_lock(unlock);
+  if (locked & STREAMS) unlock_streams();
+  locked >>= BITS_PER_FORK;
 }
+
+static void in_parent(void) { after_fork(_IO_list_unlock); }
 
 static void in_child(void) {
-  if (has_locked) each_lock(unlock);
-  if (has_locked_streams) _IO_list_resetlock();
+  after_fork(_IO_list_resetlock);
   background_after_fork();
 }
 

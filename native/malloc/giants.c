@@ -12,6 +12,11 @@ static Giant first_entries[32];
 static Giant *giants = first_entries;
 static size_t capacity = sizeof first_entries / sizeof(Giant);
 
+// Only so that a double free is called one.
+enum { REMEMBERED = 32 };
+static const void *lately_freed[REMEMBERED];
+static size_t frees;
+
 // Returns `capacity` if there is none.
 static size_t find(const void *block) {
   size_t at = 0;
@@ -79,7 +84,10 @@ bool giants_give(void *block) {
   lock(&list_lock);
   size_t at = find(block);
   size_t size = at < capacity ? giants[at].size : 0;
-  if (size != 0) giants[at] = (Giant){0};
+  if (size != 0) {
+    giants[at] = (Giant){0};
+    lately_freed[frees++ % REMEMBERED] = block;
+  }
   unlock(&list_lock);
   if (size == 0) return false;
   huge_observe(supply_used());
@@ -97,13 +105,17 @@ size_t giants_size(const void *block) {
 }
 
 Cause giants_diagnose(const void *address) {
-  bool is_inside = false;
+  Cause cause = FOREIGN;
   lock(&list_lock);
+  for (size_t at = 0; at < REMEMBERED; at++) {
+    if (lately_freed[at] == address) cause = FREED_ALREADY;
+  }
   for (const Giant *giant = giants; giant < giants + capacity; giant++) {
-    is_inside |= giant->start && (uintptr_t)address - (uintptr_t)giant->start < giant->size;
+    if (giant->start && (uintptr_t)address - (uintptr_t)giant->start < giant->size)
+      cause = INTERIOR;
   }
   unlock(&list_lock);
-  return is_inside ? INTERIOR : FOREIGN;
+  return cause;
 }
 
 GiantTotals giants_totals(void) {

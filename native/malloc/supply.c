@@ -199,12 +199,15 @@ Cause supply_diagnose(const void *address) {
   PageNumber first = number - number % REGION_PAGES + TABLE_PAGES;
   if (number < first || number >= first + regions_capacity(number)) return FOREIGN;
   enter();
-  while (first + page_at(&core, first)->length <= number) first += page_at(&core, first)->length;
+  // A region that is about to be unmapped has no runs.
+  while (page_at(&core, first)->length != 0 && first + page_at(&core, first)->length <= number) {
+    first += page_at(&core, first)->length;
+  }
   uint32_t kind = page_at(&core, first)->kind;
   uint32_t index = 0;
   bool is_slot = find_slot(page_at(&core, number), (uintptr_t)address % PAGE, &index);
   leave();
-  if (kind == LINES) return FOREIGN;
+  if (kind == LINES || kind == NOTHING) return FOREIGN;
   return kind <= LARGE && !is_slot ? INTERIOR : FREED_ALREADY;
 }
 

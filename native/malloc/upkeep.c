@@ -15,6 +15,7 @@ enum {
 };
 
 static _Atomic Millis last_emptying;
+static _Atomic bool are_counts_long;  // in any thread
 static _Thread_local Millis last_look;
 
 // An old glibc crashes if the clock is read before its own constructor, which precedes this one.
@@ -41,10 +42,24 @@ static void look_at(Millis now) {
 
 void upkeep_look(void) { look_at(clock_now()); }
 
+// The thread that frees a burst may then sleep, and leave the looking to one that calls rarely and
+// is far from the end of its count.
+static int32_t frees_until_next_look(void) {
+  size_t idle = supply_idle();
+  if (idle < BURST) {
+    if (!are_counts_long) are_counts_long = true;
+    return FREES_PER_LOOK;
+  }
+  if (idle >= 2 * BURST && are_counts_long && atomic_exchange(&are_counts_long, false)) {
+    caches_end_counts();
+  }
+  return FREES_PER_LOOK_AFTER_BURST;
+}
+
 void upkeep_look_after_frees(void) {
   Millis now = clock_now();
   look_at(now);
-  int32_t frees = supply_idle() >= BURST ? FREES_PER_LOOK_AFTER_BURST : FREES_PER_LOOK;
+  int32_t frees = frees_until_next_look();
   if (now >= last_look + SLOW_COUNT) frees = 1;
   last_look = now;
   caches_count_frees(frees);
