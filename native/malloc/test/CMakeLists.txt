@@ -6,10 +6,11 @@ function(malloc_test name)
   set_tests_properties(malloc_${name} PROPERTIES TIMEOUT 120)
 endfunction()
 
-foreach(suite interface misuse lifetime memory settings stress)
+foreach(suite interface misuse lifetime fork memory burst addresses sandbox settings stress plugin)
   add_executable(malloc_${suite}_test ${suite}_test.c)
   target_link_libraries(malloc_${suite}_test PRIVATE heapsmith-malloc Threads::Threads ${CMAKE_DL_LIBS})
 endforeach()
+set_target_properties(malloc_burst_test PROPERTIES ENABLE_EXPORTS ON)
 add_library(malloc_module MODULE module.c)
 add_dependencies(malloc_lifetime_test malloc_module)
 target_compile_definitions(malloc_lifetime_test PRIVATE MODULE="$<TARGET_FILE:malloc_module>")
@@ -23,7 +24,6 @@ malloc_test(interface malloc_interface_test)
 malloc_test(stress malloc_stress_test)
 set_tests_properties(malloc_stress PROPERTIES ENVIRONMENT HEAPSMITH_DELAY=10ms)
 
-
 # An emulator has a memory of its own, sets no limits, and cannot fork among threads.
 if(CMAKE_CROSSCOMPILING)
   malloc_test(misuse malloc_misuse_test 600)
@@ -33,19 +33,25 @@ if(CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-foreach(suite misuse lifetime memory)
+foreach(suite misuse lifetime fork memory burst addresses sandbox)
   malloc_test(${suite} malloc_${suite}_test)
 endforeach()
+malloc_test(stress_at_limit env HEAPSMITH_LIMIT=48M $<TARGET_FILE:malloc_stress_test> 2 4000)
+set_tests_properties(malloc_burst malloc_memory malloc_addresses PROPERTIES LABELS slow)
 
 set(settings_test $<TARGET_FILE:malloc_settings_test>)
 foreach(flag v d)
   malloc_test(ulimit_${flag} sh -c "ulimit -${flag} 131072 && exec \"$0\" refuses_at_the_limit_and_recovers" ${settings_test})
 endforeach()
 malloc_test(limit env HEAPSMITH_LIMIT=128M ${settings_test} refuses_at_the_limit_and_recovers)
+malloc_test(limit_threads env HEAPSMITH_LIMIT=16M ${settings_test} many_threads_are_not_refused_far_below_the_limit)
 malloc_test(delay env HEAPSMITH_DELAY=40 ${settings_test} gives_back_by_age_with_no_thread)
 malloc_test(long_delay env HEAPSMITH_DELAY=600s ${settings_test} keeps_young_pages)
 malloc_test(background env HEAPSMITH_DELAY=40ms HEAPSMITH_BACKGROUND=1 ${settings_test}
             gives_back_in_silence_even_in_a_child)
+malloc_test(background_child env HEAPSMITH_BACKGROUND=1 ${settings_test} a_child_starts_with_no_thread)
+malloc_test(background_ends env HEAPSMITH_BACKGROUND=1 ${settings_test} ends_with_its_last_thread)
+set_tests_properties(malloc_background_ends PROPERTIES PASS_REGULAR_EXPRESSION "^outlived\n$")
 
 function(malloc_prints name setting line)
   malloc_test(${name} env ${setting} ${settings_test} leaves_a_mebibyte)
@@ -61,10 +67,19 @@ endforeach()
 
 find_program(HEAPSMITH_CXX NAMES c++ g++ clang++)
 if(HEAPSMITH_CXX)
-  foreach(mode KEEPS REPLACES)
+  foreach(mode KEEPS REPLACES WRAPS)
     malloc_test(new_${mode} sh -c "\"$0\" -std=c++17 -D${mode} \"$1\" -o new_${mode} && LD_PRELOAD=\"$2\" ./new_${mode}"
                 ${HEAPSMITH_CXX} ${CMAKE_CURRENT_SOURCE_DIR}/new_test.cpp $<TARGET_FILE:heapsmith-malloc>)
   endforeach()
+  # Each of these has its own new-handler, whichever was opened first.
+  malloc_test(new_in_plugins sh -ec "
+    \"$0\" -std=c++17 -fPIC -c \"$1\" -o plugin.o
+    \"$0\" -shared -pthread plugin.o -o shared.so
+    \"$0\" -shared -pthread plugin.o -o static.so -static-libstdc++
+    \"$0\" -shared -pthread plugin.o -o old_hash.so -static-libstdc++ -Wl,--hash-style=sysv
+    \"$2\" ./static.so ./shared.so ./old_hash.so
+    \"$2\" ./shared.so ./static.so"
+    ${HEAPSMITH_CXX} ${CMAKE_CURRENT_SOURCE_DIR}/plugin.cpp $<TARGET_FILE:malloc_plugin_test>)
   # A program that is linked to another allocator must get no block from it.
   foreach(peer libjemalloc.so.2 libtcmalloc_minimal.so.4 libmimalloc.so.2)
     find_library(HEAPSMITH_${peer} ${peer})

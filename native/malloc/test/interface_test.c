@@ -4,9 +4,12 @@
 
 #include <sys/mman.h>
 
+#include "heapsmith-malloc.h"
+
 // Either side of each change of method.
-static const size_t SIZES[] = {0,    1,     8,     16,     17,        112,           113,    1036,
-                               1037, 40000, 99999, 262143, 256 * KIB, 256 * KIB + 1, 5 * MIB};
+static const size_t SIZES[] = {
+    0,        1,        16,           17,    512, 513,     4096,   32 * KIB - 1,
+    32 * KIB, 64 * KIB, 64 * KIB + 1, 99999, MIB, 5 * MIB, 8 * MIB};
 
 static void blocks_are_aligned_apart_and_as_large_as_they_say(void) {
   uint8_t *blocks[3 * COUNT(SIZES)];
@@ -152,6 +155,74 @@ static void mallinfo2_follows_the_live_bytes(void) {
   CHECK(mallinfo2().uordblks == before.uordblks && mallinfo2().hblkhd == before.hblkhd);
 }
 
+static void malloc_info_reports_this_heap(void) {
+  char text[1024] = "";
+  FILE *stream = fmemopen(text, sizeof text, "w");
+  void *block = malloc(3 * MIB);
+  CHECK(stream && malloc_info(1, stream) == -1 && errno == EINVAL);
+  CHECK(malloc_info(0, stream) == 0 && fclose(stream) == 0);
+  CHECK(strstr(text, "<total type=\"mmap\" count=\"1\" size=\"3145728\"/>") != NULL);
+  CHECK(strstr(text, "<malloc version=") == text && strstr(text, "</malloc>\n") != NULL);
+  free(block);
+}
+
+// glibc would refuse this value of M_MXFAST.
+static void mallopt_accepts_any_option(void) { CHECK(mallopt(1, 1 << 20) == 1); }
+
+void *__libc_malloc(size_t size);
+void *__libc_calloc(size_t count, size_t size);
+void *__libc_realloc(void *block, size_t size);
+void *__libc_memalign(size_t alignment, size_t size);
+void *__libc_valloc(size_t size);
+void *__libc_pvalloc(size_t size);
+void __libc_free(void *block);
+
+static void glibcs_other_names_reach_this_heap(void) {
+  void *blocks[] = {__libc_malloc(9),       __libc_calloc(9, 1), __libc_realloc(malloc(1), 900),
+                    __libc_memalign(64, 9), __libc_valloc(9),    __libc_pvalloc(9)};
+  for (size_t at = 0; at < COUNT(blocks); at++) {
+    CHECK(malloc_usable_size(blocks[at]) >= 9);
+    free(blocks[at]);
+  }
+  __libc_free(malloc(9));
+}
+
+static void the_header_reads_and_steers_this_heap(void) {
+  CHECK(heapsmith_malloc_is_active() && heapsmith_malloc_give_back_after(600000));
+  int64_t before = heapsmith_malloc_live();
+  void *blocks = chain(1024, 8 * MIB, NULL);
+  CHECK(heapsmith_malloc_live() - before == (int64_t)(8 * MIB));
+  free_chain(blocks);
+  CHECK(heapsmith_malloc_live() == before && heapsmith_malloc_held() > (int64_t)(8 * MIB));
+  CHECK(heapsmith_malloc_trim() && heapsmith_malloc_held() < (int64_t)MIB);
+  CHECK(!heapsmith_malloc_give_back_after(-1) && heapsmith_malloc_control(99, 0) == -1);
+
+  CHECK(heapsmith_malloc_give_back_after(0));
+  free(filled(8 * MIB, 1));
+  CHECK(heapsmith_malloc_held() < (int64_t)MIB);
+}
+
+// Every word of each freed block is overwritten: with zeros, ones, and the address of a live block.
+static void writes_to_freed_blocks_mislead_nothing(void) {
+  enum { BLOCKS = 60 };
+  CHECK(heapsmith_malloc_give_back_after(600000));  // pages that have gone back cannot be written
+  for (size_t round = 0; round < 3 * 5; round++) {
+    size_t size = (size_t[]){32, 600, 4000, 50000, 100000}[round / 3];
+    uintptr_t *blocks[BLOCKS];
+    for (size_t at = 0; at < BLOCKS; at++) blocks[at] = filled(size, (uint8_t)at);
+    uintptr_t word = (uintptr_t[]){0, UINTPTR_MAX, (uintptr_t)blocks[0]}[round % 3];
+    for (size_t at = 1; at < BLOCKS; at += 2) {
+      free(blocks[at]);
+      for (size_t index = 0; index < size / sizeof word; index++) blocks[at][index] = word;
+    }
+    for (size_t at = 1; at < BLOCKS; at += 2) blocks[at] = filled(size, (uint8_t)at);
+    for (size_t at = 0; at < BLOCKS; at++) {
+      CHECK(is_all(blocks[at], size, (uint8_t)at));
+      free(blocks[at]);
+    }
+  }
+}
+
 int main(int argc, char **argv) {
   static const Test tests[] = {
       TEST(blocks_are_aligned_apart_and_as_large_as_they_say),
@@ -165,6 +236,11 @@ int main(int argc, char **argv) {
       TEST(large_blocks_grow_without_copying),
       TEST(a_block_in_several_mappings_grows_without_copying),
       TEST(mallinfo2_follows_the_live_bytes),
+      TEST(malloc_info_reports_this_heap),
+      TEST(mallopt_accepts_any_option),
+      TEST(glibcs_other_names_reach_this_heap),
+      TEST(the_header_reads_and_steers_this_heap),
+      TEST(writes_to_freed_blocks_mislead_nothing),
   };
   return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
 }

@@ -1,72 +1,18 @@
-// Calls at awkward moments: around fork, before main, in the loader, as threads end, after exit.
+// Calls at awkward moments: before main, in the loader, as threads end, after exit.
 
 #include "testing.h"
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <linux/filter.h>
-#include <linux/seccomp.h>
-#include <stddef.h>
-#include <sys/prctl.h>
-#include <sys/syscall.h>
-
-static void use_malloc(void) {
-  for (size_t size = 1; size < 2 * MIB; size *= 10) free(realloc(filled(size, 1), 2 * size));
-}
-
-static void *use_malloc_in_thread(void *unused) {
-  use_malloc();
-  return unused;
-}
 
 static void *from_before_libraries;
 
-// This runs before any library's constructor, so these fork handlers run inside the malloc's own.
-static void before_libraries(void) {
-  CHECK(pthread_atfork(use_malloc, use_malloc, use_malloc) == 0);
-  from_before_libraries = filled(100, 3);
-}
-
-#ifdef __GLIBC__
-#define EARLIEST ".preinit_array"
-#else
-#define EARLIEST ".init_array"  // musl runs nothing of a program's before its libraries
-#endif
-__attribute__((section(EARLIEST), used)) static void (*const earliest)(void) = before_libraries;
+static void before_libraries(void) { from_before_libraries = filled(100, 3); }
+RUN_EARLIEST(before_libraries);
 
 static void before_main(void) {
   CHECK(from_before_libraries && is_all(from_before_libraries, 100, 3));
   free(from_before_libraries);
-}
-
-static void *_Atomic passed[64];
-static _Atomic bool stop;
-
-static void *pass_blocks(void *seed) {
-  uint64_t state = (uintptr_t)seed;
-  while (!stop) {
-    size_t size = next_random(&state) % (next_random(&state) % 100 ? 2000 : 500000);
-    free(atomic_exchange(&passed[next_random(&state) % COUNT(passed)], malloc(size)));
-  }
-  return NULL;
-}
-
-static void fork_while_others_allocate(void) {
-  pthread_t threads[3];
-  for (size_t at = 0; at < COUNT(threads); at++) threads[at] = start(pass_blocks, (void *)at);
-  for (size_t round = 0; round < 30; round++) {
-    pid_t child = fork();
-    if (child == 0) {
-      for (size_t at = 0; at < COUNT(passed); at++) free(passed[at]);
-      use_malloc();
-      join(start(use_malloc_in_thread, NULL));
-      malloc_trim(0);
-      _exit(0);
-    }
-    CHECK(status_of(child) == 0);
-  }
-  stop = true;
-  for (size_t at = 0; at < COUNT(threads); at++) join(threads[at]);
 }
 
 static void from_dlopen(void) {
@@ -131,8 +77,8 @@ static void *allocate_and_wait(void *unused) {
   return unused ? NULL : block;
 }
 
-static void more_threads_than_fronts(void) {
-  static pthread_t threads[1100];
+static void in_a_thousand_threads_at_once(void) {
+  static pthread_t threads[1000];
   CHECK(pthread_barrier_init(&all_have_allocated, NULL, COUNT(threads)) == 0);
   for (size_t at = 0; at < COUNT(threads); at++) threads[at] = start(allocate_and_wait, NULL);
   for (size_t at = 0; at < COUNT(threads); at++) {
@@ -142,32 +88,13 @@ static void more_threads_than_fronts(void) {
   }
 }
 
-static void forbid_barrier(void) {
-  struct sock_filter rules[] = {
-      BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
-      BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_membarrier, 0, 1),
-      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | ENOSYS),
-      BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
-  };
-  struct sock_fprog filter = {COUNT(rules), rules};
-  CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0);
-  CHECK(prctl(PR_SET_SECCOMP, (long)SECCOMP_MODE_FILTER, &filter) == 0);
-}
-
-static void on_a_system_with_no_barrier(void) {
-  forbid_barrier();
-  CHECK(execl("/proc/self/exe", "lifetime_test", "fork_while_others_allocate", (char *)NULL) == 0);
-}
-
 int main(int argc, char **argv) {
   static const Test tests[] = {
       TEST(before_main),
-      TEST(fork_while_others_allocate),
       TEST(from_dlopen),
       TEST(after_exit),
       TEST(from_thread_local_destructors),
-      TEST(more_threads_than_fronts),
-      TEST(on_a_system_with_no_barrier),
+      TEST(in_a_thousand_threads_at_once),
   };
   return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
 }

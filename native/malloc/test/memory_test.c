@@ -2,8 +2,6 @@
 
 #include "testing.h"
 
-#include <sched.h>
-
 static void *leave_blocks(void *unused) { return unused ? NULL : chain(200, 50 * KIB, NULL); }
 
 static void threads_come_and_go(void) {
@@ -39,22 +37,10 @@ static void one_allocates_and_another_frees(void) {
   CHECK(peak_resident() < 16 * MIB);
 }
 
-static void *burst_and_sleep(void *barrier) {
-  free_chain(chain(300, 32 * MIB, NULL));
-  pthread_barrier_wait(barrier);
-  for (;;) pause();
-  return NULL;
-}
-
-static void have_a_sleeper_burst(void) {
-  static pthread_barrier_t done;
-  CHECK(pthread_barrier_init(&done, NULL, 2) == 0);
-  start(burst_and_sleep, &done);
-  pthread_barrier_wait(&done);
-}
+static void *burst(void *unused) { return unused ? NULL : free_chain(chain(300, 32 * MIB, NULL)); }
 
 static void what_one_thread_freed_does_not_add_to_the_peak_of_another(void) {
-  have_a_sleeper_burst();
+  run_and_sleep(burst, NULL);
   free_chain(chain(300, 32 * MIB, NULL));
   CHECK(peak_resident() < 52 * MIB);
 }
@@ -66,7 +52,7 @@ static void what_one_size_freed_does_not_add_to_the_peak_of_another(void) {
 }
 
 // The untouched block lifts the ceiling, so that it is not what sends the idle pages back.
-static void a_growing_heap_takes_the_place_of_idle_spans(void) {
+static void a_growing_heap_takes_the_place_of_idle_runs(void) {
   void *untouched = malloc(64 * MIB);
   void *large = chain(MIB, 32 * MIB, NULL);
   free_chain(large);
@@ -95,7 +81,7 @@ static void blocks_that_grow_and_go_leave_no_pile_of_idle_pages(void) {
 
 static void trim_gives_back_at_once(void) {
   size_t before = resident();
-  have_a_sleeper_burst();
+  run_and_sleep(burst, NULL);
   free_chain(chain(MIB, 32 * MIB, NULL));
   join(start(free_chain, chain(48, 48 * MIB, NULL)));
   CHECK(malloc_trim(0) == 1 && resident() < before + 2 * MIB);
@@ -103,14 +89,14 @@ static void trim_gives_back_at_once(void) {
 }
 
 // More than one region holds.
-static void a_thread_may_own_gigabytes(void) {
+static void a_heap_may_hold_gigabytes(void) {
   static uint8_t *blocks[10000];
   for (size_t round = 0; round < 2; round++) {
     for (size_t at = 0; at < COUNT(blocks); at++) {
       CHECK((blocks[at] = malloc(250 * KIB)) != NULL);
       blocks[at][0] = (uint8_t)at;
     }
-    CHECK(mallinfo2().arena < COUNT(blocks) * 260 * KIB);
+    CHECK(mallinfo2().arena + mallinfo2().hblkhd < COUNT(blocks) * 260 * KIB);
     for (size_t at = 0; at < COUNT(blocks); at++) {
       CHECK(blocks[at][0] == (uint8_t)at);
       free(blocks[at]);
@@ -119,16 +105,73 @@ static void a_thread_may_own_gigabytes(void) {
   CHECK(peak_resident() < 150 * MIB);
 }
 
+static void *do_a_job(void *seed) {
+  uint64_t state = (uintptr_t)seed;
+  void *buffers[300];
+  for (size_t at = 0; at < COUNT(buffers); at++) {
+    buffers[at] = filled(4 * KIB + next_random(&state) % (72 * KIB), 1);
+    if (at % 20 == 0) filled(32 + next_random(&state) % 400, 1);  // a result, which stays
+  }
+  for (size_t at = 0; at < COUNT(buffers); at++) free(buffers[at]);
+  return NULL;
+}
+
+// A job takes 12 MiB.
+static void a_pool_that_takes_turns_needs_room_for_one_job(void) {
+  for (size_t thread = 0; thread < 32; thread++) run_and_sleep(do_a_job, (void *)thread);
+  CHECK(peak_resident() < 36 * MIB);
+}
+
+static void *consume(void *messages) {
+  for (void **message = messages; *message; message++) free(*message);
+  return NULL;
+}
+
+// With no bound on their sum, the caches would keep most of the 300 MiB.
+static void many_consumers_keep_little_between_them(void) {
+  uint64_t state = 1;
+  for (size_t thread = 0; thread < 150; thread++) {
+    void *messages[101] = {0};
+    for (size_t at = 0; at < 100; at++) {
+      messages[at] = filled(2 * KIB + next_random(&state) % (38 * KIB), 1);
+    }
+    run_and_sleep(consume, messages);
+  }
+  CHECK(peak_resident() < 32 * MIB);
+}
+
+static void aligned_pages_waste_nothing(void) {
+  for (size_t page = 0; page < 32 * MIB / 4096; page++) {
+    void *block = aligned_alloc(4096, 4096);
+    CHECK(block != NULL);
+    memset(block, 1, 4096);
+  }
+  CHECK(peak_resident() < 40 * MIB);
+}
+
+static void calloc_leaves_new_pages_untouched(void) {
+  for (size_t stack = 0; stack < 1000; stack++) {
+    uint8_t *block = calloc(1, 200 * KIB);
+    CHECK(block != NULL);
+    block[200 * KIB - 1] = 1;
+  }
+  CHECK(peak_resident() < 8 * MIB + 1000 * (size_t)getpagesize());
+}
+
 int main(int argc, char **argv) {
   static const Test tests[] = {
       TEST(threads_come_and_go),
       TEST(one_allocates_and_another_frees),
       TEST(what_one_thread_freed_does_not_add_to_the_peak_of_another),
       TEST(what_one_size_freed_does_not_add_to_the_peak_of_another),
-      TEST(a_growing_heap_takes_the_place_of_idle_spans),
+      TEST(a_growing_heap_takes_the_place_of_idle_runs),
       TEST(blocks_that_grow_and_go_leave_no_pile_of_idle_pages),
+      TEST(a_pool_that_takes_turns_needs_room_for_one_job),
+      TEST(many_consumers_keep_little_between_them),
+      TEST(aligned_pages_waste_nothing),
+      TEST(calloc_leaves_new_pages_untouched),
       TEST(trim_gives_back_at_once),
-      TEST(a_thread_may_own_gigabytes),
+      TEST(a_heap_may_hold_gigabytes),
   };
   return run_tests(tests, COUNT(tests), argc > 1 ? argv[1] : NULL);
 }

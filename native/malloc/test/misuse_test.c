@@ -1,4 +1,5 @@
-// Every kind of bad free, of every size and from every thread, ends in one line and an abort.
+// Every kind of bad call, of every size and from any thread, aborts in that call with one line, and
+// with every live block as it was.
 // usage: misuse_test [ONLY_SIZE]
 
 #include "testing.h"
@@ -7,8 +8,6 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
-typedef enum { OWNER, OTHER, BUSY_OTHER, CALLERS } Caller;
-
 typedef struct {
   void (*run)(void);
   const char *cause;
@@ -16,79 +15,97 @@ typedef struct {
 
 // What the child is to do.
 static size_t size;
-static Caller first_caller, caller;
-static bool by_realloc;
-static bool ends_by_exit;
+static bool by_realloc, by_other_thread;
 
-static void *volatile *named;  // shared with the parent: the address that the line must name
+// What the child tells the parent.
+static volatile struct {
+  void *address;
+  bool was_in_call, was_intact;
+} * outcome;
 
-static void *call_free(void *block) {
-  free(block);
-  return NULL;
-}
+static uint8_t *neighbours[3];
+static _Thread_local volatile bool is_in_bad_call;
 
-static void *call_badly(void *block) {
-  if (by_realloc) return realloc(block, size);
-  return call_free(block);
-}
+// Of a large block, the first pages will do.
+static size_t watched_bytes(void) { return size < 16 * KIB ? size : 16 * KIB; }
 
-// Two threads, started ahead because starting one allocates, which could make a freed block live.
-static struct Errand {
-  void *(*call)(void *);
-  void *block;
-  void *others;  // for a busy thread to free first; of a size that no test uses
-  Caller who;
-  pthread_barrier_t meeting;
-} errands[2];
-
-// The thread stays alive, so that its end does not send its messages.
-static void *run_errand(void *argument) {
-  struct Errand *errand = argument;
-  pthread_barrier_wait(&errand->meeting);
-  if (errand->who == BUSY_OTHER) free_chain(errand->others);
-  errand->call(errand->block);
-  pthread_barrier_wait(&errand->meeting);
-  for (;;) pause();
-  return NULL;
-}
-
-static void have(Caller who, void *(*call)(void *), void *block) {
-  static struct Errand *errand = errands;
-  if (who == OWNER) {
-    call(block);
-    return;
+static void on_abort(int signal) {
+  (void)signal;
+  outcome->was_in_call = is_in_bad_call;
+  outcome->was_intact = true;
+  for (size_t at = 0; at < COUNT(neighbours); at++) {
+    if (neighbours[at] && !is_all(neighbours[at], watched_bytes(), 64)) outcome->was_intact = false;
   }
-  errand->call = call;
-  errand->block = block;
-  errand->who = who;
-  pthread_barrier_wait(&errand->meeting);
-  pthread_barrier_wait(&errand->meeting);
-  errand++;
+}
+
+static void call_badly(void) {
+  is_in_bad_call = true;
+  if (by_realloc) {
+    CHECK(realloc(outcome->address, 2 * size) != NULL);
+  } else {
+    free(outcome->address);
+  }
+  is_in_bad_call = false;
+}
+
+// It is started ahead because starting a thread allocates, which could make a freed block live.
+static pthread_t other;
+static _Atomic bool is_other_ready, may_other_go;
+
+static void *await_turn(void *unused) {
+  free_chain(chain(80, 80 * 50, NULL));  // so that it has a cache; no test uses this size
+  is_other_ready = true;
+  while (!may_other_go) sched_yield();
+  call_badly();
+  return unused;
 }
 
 static void misuse(void *address) {
-  *named = address;
-  have(caller, call_badly, address);
+  outcome->address = address;
+  may_other_go = by_other_thread;
+  if (by_other_thread) {
+    join(other);
+  } else {
+    call_badly();
+  }
+}
+
+static void *take_middle(void) {
+  void *block = neighbours[1];
+  neighbours[1] = NULL;
+  return block;
 }
 
 static void twice(void) {
-  void *block = filled(size, 0);
-  filled(size, 0);
-  have(first_caller, call_free, block);
+  void *block = take_middle();
+  free(block);
   misuse(block);
 }
 
-// The block may be live again by the time that a message about it is read.
-static void twice_and_then_reused(void) {
-  twice();
-  for (size_t count = 0; count < 40; count++) CHECK(malloc(size) != NULL);
+static void twice_with_a_trim_between(void) {
+  void *block = take_middle();
+  free(block);
+  malloc_trim(0);
+  misuse(block);
 }
 
-static void interior(void) { misuse((uint8_t *)filled(size, 0) + size / 32 * 16); }
-static void misaligned(void) { misuse((uint8_t *)filled(size, 0) + 1); }
+static void in_a_race(void) {
+  outcome->address = take_middle();
+  may_other_go = true;
+  call_badly();
+  join(other);
+}
+
+static void interior(void) { misuse(neighbours[1] + size / 32 * 16); }
+static void misaligned(void) { misuse(neighbours[1] + 1); }
 
 static void on_the_stack(void) {
   _Alignas(16) uint8_t bytes[64] = {0};
+  misuse(bytes + 16);
+}
+
+static void in_static_data(void) {
+  static _Alignas(16) uint8_t bytes[64];
   misuse(bytes + 16);
 }
 
@@ -103,63 +120,66 @@ static void far_past_a_block(void) { misuse((void *)((uintptr_t)malloc(16) | (64
 
 static _Noreturn void be_child(Misuse kind, int errors) {
   CHECK(dup2(errors, STDERR_FILENO) >= 0 && setrlimit(RLIMIT_CORE, &(struct rlimit){0}) == 0);
-  for (struct Errand *errand = errands; errand < errands + COUNT(errands); errand++) {
-    errand->others = chain(80, 80 * 1500, NULL);
-    CHECK(pthread_barrier_init(&errand->meeting, NULL, 2) == 0);
-    start(run_errand, errand);
+  CHECK(sigaction(SIGABRT, &(struct sigaction){.sa_handler = on_abort}, NULL) == 0);
+  for (size_t at = 0; at < COUNT(neighbours); at++) {
+    CHECK((neighbours[at] = malloc(size)) != NULL);
+    memset(neighbours[at], 64, watched_bytes());
   }
+  if (by_other_thread) other = start(await_turn, NULL);
+  while (by_other_thread && !is_other_ready) sched_yield();
   kind.run();
-  if (ends_by_exit) exit(0);
-  malloc_trim(0);
   _exit(0);
 }
 
 static void expect_abort(Misuse kind) {
   int errors[2];
   CHECK(pipe(errors) == 0);
+  outcome->was_in_call = outcome->was_intact = false;
   pid_t child = fork();
   if (child == 0) be_child(kind, errors[1]);
   int32_t status = status_of(child);
   char line[512] = "";
-  char address[32];
+  char start[64];
   CHECK(close(errors[1]) == 0 && read(errors[0], line, sizeof line - 1) >= 0 &&
         close(errors[0]) == 0);
-  snprintf(address, sizeof address, "(%p): ", *named);
-  bool aborted = WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT;
-  bool is_one_line = strstr(line, "heapsmith: ") == line && !strstr(line + 1, "heapsmith: ");
-  if (aborted && is_one_line && strstr(line, address) && strstr(line, kind.cause)) return;
-  fprintf(stderr, "size %zu, callers %d then %d, realloc %d: wanted %s%s; got status %d and: %s\n",
-          size, first_caller, caller, by_realloc, address, kind.cause, status, line);
+  snprintf(start, sizeof start, "heapsmith: %s(%p): ", by_realloc ? "realloc" : "free",
+           outcome->address);
+  bool aborted = WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT && outcome->was_in_call;
+  bool is_one_line = strstr(line, start) == line && !strstr(line + 1, "heapsmith: ");
+  if (aborted && outcome->was_intact && is_one_line && strstr(line, kind.cause)) return;
+  fprintf(stderr,
+          "size %zu, other thread %d: wanted %s%s; got status %d, in call %d, intact %d: %s\n",
+          size, by_other_thread, start, kind.cause, status, outcome->was_in_call,
+          outcome->was_intact, line);
   exit(1);
 }
 
-static void by_each_caller(Misuse kind) {
-  for (size_t way = 0; way < 2 * (size_t)CALLERS; way++) {
-    caller = (Caller)(way / 2);
+static void in_each_way(Misuse kind) {
+  for (size_t way = 0; way < 4; way++) {
+    by_other_thread = way / 2 != 0;
     by_realloc = way % 2 != 0;
     expect_abort(kind);
   }
 }
 
 int main(int argc, char **argv) {
-  static const size_t sizes[] = {32, 600, 5000, 100000, 3 * MIB};
-  static void (*const foreign[])(void) = {on_the_stack, unreadable, near_null, past_all_addresses,
-                                          far_past_a_block};
-  named = mmap(NULL, sizeof *named, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  CHECK(named != MAP_FAILED);
+  static const size_t sizes[] = {32, 600, 5000, 100000, 3 * MIB, 40 * MIB};
+  static void (*const foreign[])(void) = {on_the_stack, in_static_data,     unreadable,
+                                          near_null,    past_all_addresses, far_past_a_block};
+  outcome = mmap(NULL, sizeof *outcome, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  CHECK(outcome != MAP_FAILED);
   for (size_t at = 0; at < COUNT(sizes); at++) {
     size = sizes[at];
     if (argc > 1 && strtoul(argv[1], NULL, 10) != size) continue;
-    for (first_caller = OWNER; first_caller < CALLERS; first_caller++) {
-      by_each_caller((Misuse){twice, "freed already"});
-      by_each_caller((Misuse){twice_and_then_reused, "freed already"});
-    }
-    by_each_caller((Misuse){interior, "interior"});
-    by_each_caller((Misuse){misaligned, "interior"});
+    in_each_way((Misuse){interior, "interior"});
+    in_each_way((Misuse){misaligned, "interior"});
+    in_each_way((Misuse){twice, "freed already"});
+    // Once a whole region has gone back, its addresses are foreign.
+    in_each_way((Misuse){twice_with_a_trim_between, ""});
+    by_other_thread = true;
+    by_realloc = false;
+    for (size_t round = 0; round < 10; round++) expect_abort((Misuse){in_a_race, "freed already"});
   }
-  for (size_t at = 0; at < COUNT(foreign); at++) by_each_caller((Misuse){foreign[at], "foreign"});
   size = sizes[0];
-  first_caller = OTHER;
-  ends_by_exit = true;
-  by_each_caller((Misuse){twice, "freed already"});
+  for (size_t at = 0; at < COUNT(foreign); at++) in_each_way((Misuse){foreign[at], "foreign"});
 }

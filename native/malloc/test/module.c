@@ -4,15 +4,11 @@
 
 static _Thread_local uint8_t large_enough_to_be_allocated[100000];
 
-static void use_malloc(void) {
-  for (size_t size = 1; size < 2 * MIB; size *= 10) free(filled(size, 1));
-}
-
 __attribute__((constructor)) static void on_load(void) { use_malloc(); }
 
 __attribute__((destructor)) static void on_unload(void) { use_malloc(); }
 
-__attribute__((visibility("default"))) void *module_touch(void *unused) {
+EXPORTED void *module_touch(void *unused) {
   memset(large_enough_to_be_allocated, 1, sizeof large_enough_to_be_allocated);
   return unused;
 }

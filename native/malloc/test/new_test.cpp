@@ -1,4 +1,5 @@
-// C++'s new and delete. With REPLACES, the program has plain forms of its own.
+// C++'s new and delete. With REPLACES, the program has plain forms of its own. With WRAPS,
+// it has a malloc and a free of its own, in front of the library's.
 
 #include <malloc.h>
 
@@ -29,6 +30,26 @@ constexpr bool replaces = true;
 constexpr bool replaces = false;
 #endif
 
+#ifdef WRAPS
+extern "C" {
+void *__libc_malloc(std::size_t size);
+void __libc_free(void *block);
+
+void *malloc(std::size_t size) noexcept {
+  own_calls++;
+  return __libc_malloc(size);
+}
+
+void free(void *block) noexcept {
+  own_calls++;
+  __libc_free(block);
+}
+}
+constexpr bool wraps = true;
+#else
+constexpr bool wraps = false;
+#endif
+
 struct alignas(256) Aligned {
   char bytes[256];
 };
@@ -44,13 +65,12 @@ static bool throws(std::size_t count) {
 }
 
 int main() {
-  delete new (std::nothrow) int;  // the loader allocates when the runtime is first looked up
   std::size_t live = mallinfo2().uordblks;
   own_calls = 0;
   delete new int;
   delete[] new int[9];
   delete new (std::nothrow) int;
-  CHECK(own_calls == (replaces ? 6 : 0));
+  CHECK(own_calls == (replaces || wraps ? 6 : 0));
   Aligned *one = new Aligned;
   Aligned *many = new (std::nothrow) Aligned[3];
   CHECK((reinterpret_cast<std::uintptr_t>(one) | reinterpret_cast<std::uintptr_t>(many)) % 256 ==

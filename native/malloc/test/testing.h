@@ -8,6 +8,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <sched.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -30,6 +32,18 @@
 #define KIB ((size_t)1 << 10)
 #define MIB ((size_t)1 << 20)
 #define COUNT(array) (sizeof(array) / sizeof *(array))
+
+#define STACK (256 * KIB)
+#define EXPORTED __attribute__((visibility("default")))
+
+// Before any library's constructor; but musl runs nothing of a program's that early.
+#ifdef __GLIBC__
+#define EARLIEST ".preinit_array"
+#else
+#define EARLIEST ".init_array"
+#endif
+#define RUN_EARLIEST(function) \
+  __attribute__((section(EARLIEST), used)) static void (*const earliest)(void) = function
 
 #define CHECK(condition) ((condition) ? (void)0 : fail(#condition, __FILE__, __LINE__))
 #define TEST(function) \
@@ -86,7 +100,9 @@ static inline bool is_all(const void *block, size_t size, uint8_t byte) {
 
 static inline pthread_t start(void *(*work)(void *), void *argument) {
   pthread_t thread;
-  CHECK(pthread_create(&thread, NULL, work, argument) == 0);
+  pthread_attr_t small;
+  CHECK(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, STACK) == 0);
+  CHECK(pthread_create(&thread, &small, work, argument) == 0 && pthread_attr_destroy(&small) == 0);
   return thread;
 }
 
@@ -94,6 +110,37 @@ static inline void *join(pthread_t thread) {
   void *result = NULL;
   CHECK(pthread_join(thread, &result) == 0);
   return result;
+}
+
+typedef struct {
+  void *(*work)(void *);
+  void *argument;
+  sem_t done;
+} Errand;
+
+static inline void *run_errand(void *argument) {
+  Errand *errand = argument;
+  errand->work(errand->argument);
+  CHECK(sem_post(&errand->done) == 0);
+  for (;;) pause();
+  return NULL;
+}
+
+// Returns when the work is done. Its thread lives on, with whatever is in its cache.
+static inline void run_and_sleep(void *(*work)(void *), void *argument) {
+  Errand errand = {.work = work, .argument = argument};
+  CHECK(sem_init(&errand.done, 0, 0) == 0);
+  start(run_errand, &errand);
+  CHECK(sem_wait(&errand.done) == 0);
+}
+
+static inline void use_malloc(void) {
+  for (size_t size = 1; size < 2 * MIB; size *= 10) free(realloc(filled(size, 1), 2 * size));
+}
+
+static inline void *use_malloc_in_thread(void *unused) {
+  use_malloc();
+  return unused;
 }
 
 // A number from /proc/self/status, read with no call of malloc, which would drive the upkeep.
