@@ -78,6 +78,7 @@
                 <configuration>
                   <executable>${project.basedir}/release/gather</executable>
                   <commandlineArgs>${project.version} ${project.build.outputTimestamp}</commandlineArgs>
+                  <environmentVariables><JAVA_HOME>${java.home}</JAVA_HOME></environmentVariables>
                 </configuration>
               </execution>
             </executions>

@@ -5,10 +5,10 @@ if (($# != 2)); then
   echo "release: this is one step of 'mvn -Prelease package'; run that" >&2
   exit 2
 fi
-version=$1 build=$PWD/target/release-build output=$PWD/target/release
+version=$1 timestamp=$2 build=$PWD/target/release-build output=$PWD/target/release
 
 # Nothing of the builder's own may show in the bytes.
-SOURCE_DATE_EPOCH=$(date --date="$2" +%s)
+SOURCE_DATE_EPOCH=$(date --date="$timestamp" +%s)
 export SOURCE_DATE_EPOCH LC_ALL=C TZ=UTC
 unset CFLAGS CPPFLAGS LDFLAGS CMAKE_BUILD_TYPE CMAKE_GENERATOR DESTDIR TAR_OPTIONS GZIP
 umask 022
