@@ -57,9 +57,14 @@ public final class Doorbell {
     MethodHandle ring = MethodHandles.dropArguments(weakly(task), 0, signalType);
 
     synchronized (signalType) {
-      System.setProperty(CLAIM, SIGNAL);
+      boolean shared = System.setProperty(CLAIM, SIGNAL) != null;
       Object former = install.invoke(null, signal, implement(handlerType, ring));
-      if (!MethodHandleProxies.isWrapperInstance(former)) return;
+      if (!shared) return;
+      if (!MethodHandleProxies.isWrapperInstance(former)) {
+        // The program has taken the signal over since another copy claimed it.
+        install.invoke(null, signal, former);
+        return;
+      }
       MethodHandle both =
           MethodHandles.foldArguments(ring, MethodHandleProxies.wrapperInstanceTarget(former));
       install.invoke(null, signal, implement(handlerType, both));

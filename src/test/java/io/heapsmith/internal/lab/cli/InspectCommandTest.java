@@ -240,6 +240,14 @@ class InspectCommandTest {
   }
 
   @Test
+  void aSecondCopyLeavesALaterHandlerInPlace() throws IOException {
+    try (Inspected jvm = new Inspected().does("tree", "own handler", "second copy")) {
+      Child.run("sh", "-c", "kill -s URG " + jvm.pid()).succeeded();
+      assertThat(jvm.process.inputReader().readLine()).isEqualTo("signalled");
+    }
+  }
+
+  @Test
   void aJvmThatRefusesToAttachStillShowsItsAllocators() throws IOException {
     try (Inspected jvm =
         new Inspected("-XX:+DisableAttachMechanism", "-XX:-UsePerfData").does("tree")) {
