@@ -21,7 +21,9 @@ public enum Algorithm {
   /** Two-level segregated fit, in constant time. */
   TLSF(188),
   /** Pages of slots for small blocks, segregated fit for the rest, and caches in front of both. */
-  HYBRID(4096);
+  HYBRID(4096),
+  /** Slabs of equal slots and runs of pages, with every record apart from the blocks. */
+  SLAB(12_288);
 
   private final int smallestCapacity;
 

@@ -332,8 +332,9 @@ class HeapContractTest {
     }
     assertThat(whole.slice(0, 32_768)).isEqualTo(before.slice(0, 32_768));
     assertThat(whole.slice(65_536, 32_768)).isEqualTo(before.slice(65_536, 32_768));
-    // McKusick-Karels keeps nothing in freed memory.
-    assertThat(noticed > 0).isEqualTo(algorithm != Algorithm.MCKUSICK_KARELS);
+    // These two keep nothing in freed memory, so there is no damage to notice.
+    assertThat(noticed == 0)
+        .isEqualTo(algorithm == Algorithm.MCKUSICK_KARELS || algorithm == Algorithm.SLAB);
   }
 
   @Test

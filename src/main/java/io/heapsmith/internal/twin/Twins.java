@@ -18,6 +18,7 @@ public final class Twins {
       case 5 -> new McKusickKarels(region);
       case 6 -> new Tlsf(region);
       case 7 -> new Hybrid(region);
+      case 8 -> new Slab(region);
       default -> throw new IllegalArgumentException("there is no algorithm " + algorithm);
     };
   }

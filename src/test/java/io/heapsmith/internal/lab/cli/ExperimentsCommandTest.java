@@ -18,6 +18,7 @@ class ExperimentsCommandTest {
     "small-blocks, best-fit, 4194304, 0.80",
     "small-blocks, mckusick-karels, 4194304, 0.73",
     "small-blocks, hybrid, 4194304, 0.86",
+    "small-blocks, slab, 4194304, 0.84",
     "mixed-blocks, first-fit, 16777216, 0.99",
     "mixed-blocks, mckusick-karels, 16777216, 0.65",
     "tiny-heaps, compact, 50, 0.84",

@@ -160,7 +160,8 @@ class FuzzCommandTest {
 
   @Test
   void theBuiltInAlgorithmsPass() {
-    Run run = Run.of("fuzz --seed 5 --ops 80000 --save-in", folder);
+    Run run =
+        Run.of("fuzz --seed 5 --ops", 10_000 * Algorithm.values().length, "--save-in", folder);
     assertThat(run.status()).as(run.out()).isZero();
     for (Algorithm algorithm : Algorithm.values())
       assertThat(run.out()).contains("ok       " + algorithm + ": 10,000 calls");
