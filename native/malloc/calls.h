@@ -53,6 +53,7 @@ ALWAYS_INLINE bool find_state(const void *block, uint32_t *class, uint8_t **stat
 }
 
 // The exchange is the whole check: of any frees of one block, from any threads, one finds it live.
+// NOLINTNEXTLINE(readability-non-const-parameter): the exchange writes it
 ALWAYS_INLINE void release_slot(void *block, uint32_t class, uint8_t *state) {
   if (UNLIKELY(__atomic_exchange_n(state, CACHED, __ATOMIC_RELAXED) != LIVE)) {
     refuse_block("free", block);

@@ -61,21 +61,21 @@ void *giants_take(size_t size, size_t alignment, bool zeroed) {
   return NULL;
 }
 
-void *giants_resize(void *block, size_t size) {
-  size = align_up(size, pages_size());
+void *giants_resize(void *block, size_t new_size) {
+  new_size = align_up(new_size, pages_size());
   lock(&list_lock);
   size_t at = find(block);
-  size_t old = at < capacity ? giants[at].size : 0;
-  if (old != 0) giants[at].start = NULL;
+  size_t size = at < capacity ? giants[at].size : 0;
+  if (size != 0) giants[at].start = NULL;
   unlock(&list_lock);
-  if (old == 0) return NULL;
+  if (size == 0) return NULL;
 
-  size_t more = size - smaller(size, old);
+  size_t more = new_size - smaller(new_size, size);
   bool is_charged = supply_charge(more);
-  uint8_t *moved = is_charged ? pages_remap(block, old, size) : NULL;
-  if (is_charged) supply_refund(moved ? old + more - size : more);
+  uint8_t *moved = is_charged ? pages_remap(block, size, new_size) : NULL;
+  if (is_charged) supply_refund(moved ? size + more - new_size : more);
   lock(&list_lock);
-  giants[at] = moved ? (Giant){moved, size} : (Giant){block, old};
+  giants[at] = moved ? (Giant){moved, new_size} : (Giant){block, size};
   unlock(&list_lock);
   return moved;
 }

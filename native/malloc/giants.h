@@ -12,7 +12,7 @@ typedef struct {
 
 // These two return NULL if there is no room.
 void *giants_take(size_t size, size_t alignment, bool zeroed);
-void *giants_resize(void *block, size_t size);
+void *giants_resize(void *block, size_t new_size);
 
 // False, or 0, unless the address is a live giant.
 bool giants_give(void *block);

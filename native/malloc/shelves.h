@@ -14,14 +14,16 @@ static inline uint32_t deepest(uint32_t class) {
   return (uint32_t)smaller(DEEPEST, MOST_BYTES / slot_size(class));
 }
 
+// Each of these three takes the index of a class.
+
 // Stores at most `most` slots, the best last. Returns how many; 0 if there is no room.
-uint32_t shelves_take(uint32_t class, Slot *slots, uint32_t most);
+uint32_t shelves_take(uint32_t index, Slot *slots, uint32_t most);
 
 // For slots that another cache may soon want.
-void shelves_put(uint32_t class, const Slot *slots, uint32_t count);
+void shelves_put(uint32_t index, const Slot *slots, uint32_t count);
 
 // Frees them in their slabs.
-void shelves_return(uint32_t class, const Slot *slots, uint32_t count);
+void shelves_return(uint32_t index, const Slot *slots, uint32_t count);
 
 void shelves_empty(void);
 

@@ -65,8 +65,8 @@ static void trimming_gives_addresses_back(void) {
 static void blocks_that_have_grown_share_mappings(void) {
   static void *blocks[70000];
   for (size_t at = 0; at < COUNT(blocks); at++) {
-    CHECK((blocks[at] = realloc(realloc(malloc(16), 68 * KIB), 72 * KIB)) != NULL);
-    if (at % 1000 == 0) CHECK((blocks[at] = realloc(blocks[at], 300 * KIB)) != NULL);
+    CHECK((blocks[at] = realloc(malloc(250 * KIB), 260 * KIB)) != NULL);
+    if (at % 100 == 0) CHECK(resident() < 512 * MIB);
   }
   CHECK(mappings() < 2000);
   for (size_t at = 0; at < COUNT(blocks); at += 2) free(blocks[at]);
