@@ -37,7 +37,7 @@ foreach(suite misuse lifetime fork memory burst addresses sandbox)
   malloc_test(${suite} malloc_${suite}_test)
 endforeach()
 malloc_test(stress_at_limit env HEAPSMITH_LIMIT=48M $<TARGET_FILE:malloc_stress_test> 2 4000)
-set_tests_properties(malloc_burst malloc_memory malloc_addresses PROPERTIES LABELS slow)
+set_tests_properties(malloc_burst PROPERTIES LABELS slow)
 
 set(settings_test $<TARGET_FILE:malloc_settings_test>)
 foreach(flag v d)
