@@ -1,5 +1,7 @@
 package io.heapsmith.internal.lab.inspect;
 
+import java.io.BufferedReader;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -18,10 +20,10 @@ record Mapping(
   private static final Pattern HEADING =
       Pattern.compile("([0-9a-f]+)-([0-9a-f]+) (...). \\S+ \\S+ \\d+ *(.*)", Pattern.DOTALL);
 
-  static List<Mapping> parse(Iterable<String> smaps) {
+  static List<Mapping> parse(BufferedReader smaps) throws IOException {
     List<Mapping> mappings = new ArrayList<>();
     List<String> entry = new ArrayList<>();
-    for (String line : smaps) {
+    for (String line = smaps.readLine(); line != null; line = smaps.readLine()) {
       entry.add(line);
       if (!line.startsWith("VmFlags:")) continue;
       Matcher heading = HEADING.matcher(entry.get(0));

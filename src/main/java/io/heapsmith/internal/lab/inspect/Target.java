@@ -2,13 +2,13 @@ package io.heapsmith.internal.lab.inspect;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.internal.census.Doorbell;
 import io.heapsmith.internal.lab.trace.BadInputException;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
-import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
@@ -66,12 +66,10 @@ public final class Target {
     requireAlive();
     try (BufferedReader smaps =
         new BufferedReader(new InputStreamReader(Files.newInputStream(file("smaps")), UTF_8))) {
-      List<Mapping> mappings = Mapping.parse(smaps.lines()::iterator);
+      List<Mapping> mappings = Mapping.parse(smaps);
       if (!mappings.isEmpty()) return mappings;
     } catch (IOException e) {
       throw unreadable(e);
-    } catch (UncheckedIOException e) {
-      throw unreadable(e.getCause());
     }
     requireAlive();
     throw new BadInputException("process " + pid + " is part of the kernel, and has no memory");
@@ -98,7 +96,7 @@ public final class Target {
     } catch (IOException e) {
       throw unreadable(e);
     } catch (DirectoryIteratorException e) {
-      throw unreadable(e.getCause());
+      throw unreadable(requireNonNull(e.getCause()));
     }
   }
 

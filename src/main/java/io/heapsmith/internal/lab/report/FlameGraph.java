@@ -29,7 +29,7 @@ final class FlameGraph {
     FlameGraph all = new FlameGraph();
     stacks.forEach(all::add);
     Tag boxes = Tag.of("div", "flames");
-    int rows = all.drawCallees(boxes, 0, 0, Math.max(all.bytes, 1));
+    int rows = all.drawCallees(boxes, 0, 0, Math.max((double) all.bytes, 1));
     boxes.with("style", "height:" + rows * ROW_PIXELS + "px");
     return Tag.of("figure").add(Tag.verbatim("style", STYLE), boxes);
   }
