@@ -14,6 +14,7 @@ set_target_properties(heapsmith-recorder PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY "${HEAPSMITH_JAR_DIR}/${platform}")
 
 add_executable(heapsmith-launch launch/launch.c launch/obstacle.c launch/stopwatch.c)
+target_link_libraries(heapsmith-launch PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(heapsmith-launch PROPERTIES
   RUNTIME_OUTPUT_DIRECTORY "${HEAPSMITH_JAR_DIR}/${platform}")
 

@@ -1,10 +1,13 @@
 // Starts a user's program on a preloaded library. Launch.java and the launcher script call it.
 //
-//   heapsmith-launch run LIBRARY COMMAND...             becomes the command
-//   heapsmith-launch time LIBRARY LIMIT_MS COMMAND...   see stopwatch.h; LIBRARY may be empty
-//   heapsmith-launch check PROGRAM...                   prints the first obstacle to preloading
+//   heapsmith-launch run LIBRARY COMMAND...     becomes the command
+//   heapsmith-launch time LIBRARY LIMIT_MS keep|drop COMMAND...
+//                                               see stopwatch.h; LIBRARY may be empty
+//   heapsmith-launch check PROGRAM...           prints the first obstacle to preloading
+//   heapsmith-launch malloc                     prints the file that its own malloc comes from
 
 #define _GNU_SOURCE
+#include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -38,10 +41,11 @@ static int32_t run(const char *library, char **command) {
   return cannot_run(command[0], errno);
 }
 
-static int32_t time_on(const char *library, const char *limit_ms, char **command) {
+static int32_t time_on(const char *library, const char *limit_ms, const char *output,
+                       char **command) {
   if ((*library ? setenv("LD_PRELOAD", library, 1) : unsetenv("LD_PRELOAD")) != 0)
     return cannot_run(command[0], errno);
-  int32_t error = time_command(command, strtoll(limit_ms, NULL, 10));
+  int32_t error = time_command(command, strtoll(limit_ms, NULL, 10), strcmp(output, "keep") == 0);
   return error ? cannot_run(command[0], error) : 0;
 }
 
@@ -50,9 +54,16 @@ static int32_t check(char **programs) {
   return 0;
 }
 
+static int32_t name_malloc(void) {
+  Dl_info source;
+  return dladdr(dlsym(RTLD_DEFAULT, "malloc"), &source) && puts(source.dli_fname) >= 0 ? 0
+                                                                                       : BAD_INPUT;
+}
+
 int main(int argc, char **argv) {
   if (argc > 3 && strcmp(argv[1], "run") == 0) return run(argv[2], argv + 3);
-  if (argc > 4 && strcmp(argv[1], "time") == 0) return time_on(argv[2], argv[3], argv + 4);
+  if (argc > 5 && strcmp(argv[1], "time") == 0) return time_on(argv[2], argv[3], argv[4], argv + 5);
+  if (argc == 2 && strcmp(argv[1], "malloc") == 0) return name_malloc();
   if (argc > 1 && strcmp(argv[1], "check") == 0) return check(argv + 2);
   fputs("heapsmith-launch is a part of the heapsmith command; see heapsmith run --help\n", stderr);
   return BAD_INPUT;

@@ -10,6 +10,7 @@ import io.heapsmith.internal.lab.measure.Entrant;
 import io.heapsmith.internal.lab.measure.History;
 import io.heapsmith.internal.lab.measure.Lab;
 import io.heapsmith.internal.lab.measure.Measurement;
+import io.heapsmith.internal.lab.measure.PeerFinder;
 import io.heapsmith.internal.lab.measure.SmallestHeap;
 import io.heapsmith.internal.lab.plugin.Build;
 import io.heapsmith.internal.lab.plugin.PlugIn;
@@ -49,12 +50,13 @@ import picocli.CommandLine.Spec;
     description = "Ranks allocators by speed and memory, on traces or under a command.",
     customSynopsis = {
       "heapsmith compare [OPTIONS] [FILE|WORKLOAD...]",
-      "       heapsmith compare [--runs=N] [--time-limit=SECONDS] [--format=FORMAT]",
-      "                         [--report=FILE.html] -- COMMAND..."
+      "       heapsmith compare [--load='COMMAND'] [--idle=SECONDS] [--score=REGEX]",
+      "                         [OPTIONS] -- COMMAND..."
     },
     footer = {
       "",
       "Example: heapsmith compare -- ./app --its --arguments",
+      "         heapsmith compare --load ./client --idle 5 -- ./server",
       "         heapsmith compare app.rep --min-heap --report app.html"
     })
 final class CompareCommand implements Callable<Integer> {
@@ -72,7 +74,7 @@ final class CompareCommand implements Callable<Integer> {
   @Parameters(
       paramLabel = "FILE|WORKLOAD",
       description =
-          "Trace files, folders of them, - for standard input, or the names of experiments (default: three real programs' traces).")
+          "Trace files, folders of them, - for standard input, or the names of experiments (default: four real programs' traces).")
   List<String> arguments = new ArrayList<>();
 
   @Option(
@@ -101,7 +103,8 @@ final class CompareCommand implements Callable<Integer> {
 
   @Option(
       names = "--no-peers",
-      description = "Leave out the mallocs: glibc, mimalloc, jemalloc, tcmalloc and ours.")
+      description =
+          "Leave out the mallocs: glibc, mimalloc, jemalloc, tcmalloc, snmalloc and ours.")
   boolean noPeers;
 
   @Mixin RaceOption race = new RaceOption();
@@ -255,7 +258,7 @@ final class CompareCommand implements Callable<Integer> {
   }
 
   private List<Entrant.Peer> installedPeers(Lab lab, Terminal terminal) throws IOException {
-    List<Entrant.Peer> peers = lab.installedPeers(terminal::warn);
+    List<Entrant.Peer> peers = new PeerFinder(lab).installed(terminal::warn);
     if (workloads.heap != null) terminal.warn("--heap does not limit the peers");
     return peers;
   }

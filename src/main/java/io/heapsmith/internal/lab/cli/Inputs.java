@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 /** Turns a command's arguments into traces. */
 final class Inputs {
   /** Real programs' traces that travel in the jar. */
-  static final List<String> BUNDLED = List.of("gcc", "git", "perl");
+  static final List<String> BUNDLED = List.of("gcc", "git", "javac", "perl");
 
   private final WorkloadOptions options;
   private final Consumer<String> warnings;

@@ -3,6 +3,7 @@ package io.heapsmith.internal.lab.command;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.heapsmith.internal.lab.measure.Lab;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The native helper, native/launch/launch.c, unpacked in a folder where scratch files may go. */
 public record Launch(Path helper) {
-  public static final String FILE = "heapsmith-launch";
+  public static final String FILE = Lab.LAUNCH;
 
   /** What keeps a preloaded library out of the first of these programs that has an obstacle. */
   public Optional<String> obstacleIn(List<String> programs) throws IOException {
@@ -32,10 +33,16 @@ public record Launch(Path helper) {
   }
 
   /** The words that measure the command with this preload alone, or with none. */
-  List<String> time(@Nullable String library, @Nullable Duration limit, Command command)
+  List<String> time(
+      @Nullable String library, @Nullable Duration limit, boolean keepsOutput, Command command)
       throws IOException {
     long milliseconds = limit == null ? 0 : limit.toMillis();
-    return words(command, "time", Objects.requireNonNullElse(library, ""), "" + milliseconds);
+    return words(
+        command,
+        "time",
+        Objects.requireNonNullElse(library, ""),
+        "" + milliseconds,
+        keepsOutput ? "keep" : "drop");
   }
 
   // A script can pass on the bytes that Java cannot.

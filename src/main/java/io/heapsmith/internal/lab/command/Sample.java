@@ -28,7 +28,7 @@ public record Sample(List<Double> values) {
 
   /** Half the width of the range that holds the true median, as a share of the median. */
   public double spread() {
-    return median() == 0 ? 0 : width() / 2 / median();
+    return median() == 0 ? 0 : width() / 2 / Math.abs(median());
   }
 
   /** Whether this is the lower by more than the noise of either, and by more than {@code floor}. */
@@ -36,7 +36,30 @@ public record Sample(List<Double> values) {
     double noise = Math.max(Math.max(width(), other.width()), floor);
     return Math.min(values.size(), other.values.size()) >= FEWEST_TO_JUDGE
         && high() < other.low()
-        && other.median() - median() > Math.max(noise, LEAST_GAP * other.median());
+        && other.median() - median() > Math.max(noise, LEAST_GAP * Math.abs(other.median()));
+  }
+
+  /** Whether the two true medians are sure to differ by no more than the tolerance. */
+  public boolean isWithin(Sample other, double tolerance) {
+    return Math.min(values.size(), other.values.size()) >= FEWEST_TO_JUDGE
+        && Math.max(high() - other.low(), other.high() - low()) <= tolerance;
+  }
+
+  /**
+   * About how many runs of each would show either the gap that there seems to be, or that it is
+   * within the tolerance. The range of n runs' median is about 5 / sqrt(n) deviations wide.
+   */
+  public double runsToTellFrom(Sample other, double tolerance) {
+    double gap = Math.abs(median() - other.median());
+    double width = Math.max(gap, tolerance - gap);
+    return Math.pow(5 * Math.max(deviation(), other.deviation()) / width, 2);
+  }
+
+  // From the median distance to the median, which one wild run cannot inflate.
+  private double deviation() {
+    double robust =
+        1.48 * new Sample(values.stream().map(v -> Math.abs(v - median())).toList()).median();
+    return Math.max(robust, width() * Math.sqrt(values.size()) / 5);
   }
 
   private double width() {

@@ -10,6 +10,7 @@ import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,6 +20,12 @@ import org.jspecify.annotations.Nullable;
 /** Measures entrants on a trace: a verifying pass each, then timed rounds that take turns. */
 public final class Comparison {
   private static final int ROUNDS = 5;
+
+  // A time that may decide the verdict is taken again until three rounds agree with the quickest.
+  private static final int MOST_EXTRA_ROUNDS = 10;
+  private static final int ROUNDS_THAT_AGREE = 3;
+  private static final double AGREEMENT = 1.04;
+  private static final double TOO_SLOW_TO_WIN = 3;
 
   private static final String RAN_OUT =
       "a new heap met every request, but ran out of room when the trace ran on it again";
@@ -68,6 +75,9 @@ public final class Comparison {
         for (int round = 0; round < ROUNDS; round++) {
           for (Run run : runs) run.attempt(run::time);
         }
+        for (int round = 0; round < MOST_EXTRA_ROUNDS; round++) {
+          for (Run run : unsteadyContenders(runs)) run.attemptUnannounced(run::time);
+        }
         for (Run run : runs) run.attempt(() -> run.finishAgeing(runs));
       } finally {
         runs.forEach(Run::finish);
@@ -75,6 +85,18 @@ public final class Comparison {
       runs.forEach(run -> measurements.add(run.measurement()));
     }
     return measurements;
+  }
+
+  private static List<Run> unsteadyContenders(List<Run> runs) {
+    List<Run> inC =
+        runs.stream()
+            .filter(run -> run.status == Status.OK && run.entrant.equals(run.entrant.inC()))
+            .toList();
+    double quickest = inC.stream().mapToDouble(Run::quickest).min().orElse(0);
+    return inC.stream()
+        .filter(
+            run -> inC.size() > 1 && run.quickest() < TOO_SLOW_TO_WIN * quickest && !run.isSteady())
+        .toList();
   }
 
   /** By name, for each algorithm and plug-in whose run on the trace finished. */
@@ -141,6 +163,10 @@ public final class Comparison {
 
     void attempt(Step step) throws IOException {
       progress.step(job.name() + ": " + entrant.name() + ", " + entrant.backendName());
+      attemptUnannounced(step);
+    }
+
+    void attemptUnannounced(Step step) throws IOException {
       if (status != Status.OK) return;
       try {
         step.take();
@@ -194,6 +220,15 @@ public final class Comparison {
       long[] reply = timedPasses();
       rounds.add(Math.max(reply[0], 1) / (double) job.calls());
       if (failed == 0) failed = reply[1];
+    }
+
+    double quickest() {
+      return Collections.min(rounds);
+    }
+
+    boolean isSteady() {
+      return rounds.stream().filter(time -> time <= AGREEMENT * quickest()).count()
+          >= ROUNDS_THAT_AGREE;
     }
 
     private long[] timedPasses() throws Worker.FaultException, TimeoutException {

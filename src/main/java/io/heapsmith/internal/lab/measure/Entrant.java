@@ -70,6 +70,7 @@ public sealed interface Entrant {
             new Peer("mimalloc", "libmimalloc.so.2", "libmimalloc2.0"),
             new Peer("jemalloc", "libjemalloc.so.2", "libjemalloc2"),
             new Peer("tcmalloc", "libtcmalloc_minimal.so.4", "libtcmalloc-minimal4"),
+            new Peer("snmalloc", "libsnmallocshim.so", ""),
             HEAPSMITH);
   }
 }

@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +25,8 @@ import org.jspecify.annotations.Nullable;
 public final class Lab implements AutoCloseable {
   /** Far more than a JVM needs to start on a busy machine. */
   public static final Duration START_LIMIT = Duration.ofSeconds(60);
+
+  public static final String LAUNCH = "heapsmith-launch";
 
   private static final String RUNNER = "heapsmith-runner";
   private static final String RUNNER_32 = RUNNER + "-32";
@@ -103,42 +104,12 @@ public final class Lab implements AutoCloseable {
     }
   }
 
-  /** The mallocs that can be preloaded here, with a warning for each that cannot. */
-  public List<Entrant.Peer> installedPeers(Consumer<String> warnings) throws IOException {
-    List<Entrant.Peer> installed = new ArrayList<>();
-    for (Entrant.Peer peer : Entrant.Peer.ALL) {
-      if (isInstalled(peer)) {
-        installed.add(peer);
-      } else if (peer.equals(Entrant.Peer.HEAPSMITH)) {
-        warnings.accept(
-            "%s cannot be preloaded from %s; name a folder with no space or colon in -Dheapsmith.tmpdir=FOLDER"
-                .formatted(peer.name(), NativeFiles.folder()));
-      } else {
-        warnings.accept(
-            peer.name() + " is not installed; on Debian: apt install " + peer.debianPackage());
-      }
-    }
-    return installed;
-  }
-
   /** What LD_PRELOAD must hold to select this malloc; null for the system's own. */
   public @Nullable String preloadFor(Entrant.Peer peer) throws IOException {
     String library = peer.library();
     return library != null && peer.equals(Entrant.Peer.HEAPSMITH)
         ? nativeFile(library).toString()
         : library;
-  }
-
-  private boolean isInstalled(Entrant.Peer peer) throws IOException {
-    try (Worker worker = startInC(peer)) {
-      worker.await(START_LIMIT);
-      return true;
-    } catch (BadInputException
-        | UnsatisfiedLinkError
-        | Worker.FaultException
-        | TimeoutException e) {
-      return false;
-    }
   }
 
   @SuppressWarnings("EnumOrdinal") // the enum is in the order of heapsmith_algorithm

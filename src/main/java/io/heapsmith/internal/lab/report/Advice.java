@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,6 +68,7 @@ final class Advice {
     String workloads =
         jobs.size() == 1 ? jobs.get(0).name() : "these " + jobs.size() + " workloads";
     begin("For " + workloads + ", " + choose(winner));
+    mentionTies(winner, Entrant.Peer.class::isInstance);
     add("A malloc suits any program, with threads or without, and needs no change of code.");
     snippets.add(Snippet.peer((Entrant.Peer) winner.entrant(), Snippet.ANY_PROGRAM));
     verdict
@@ -80,6 +82,15 @@ final class Advice {
     add("A trace replays on one thread, so confirm it with \"heapsmith compare -- COMMAND\".");
   }
 
+  private void mentionTies(Standing winner, Predicate<Entrant> eligible) {
+    List<String> others =
+        verdict.finalists(eligible).stream()
+            .filter(other -> !other.equals(winner))
+            .map(Standing::label)
+            .toList();
+    if (!others.isEmpty()) add("In speed it is tied with " + Text.list(others) + ".");
+  }
+
   private void adviseAllocator() {
     begin("For off-heap memory that Java threads share, use Allocator.");
     snippets.add(Snippet.allocator());
@@ -87,6 +98,7 @@ final class Advice {
 
   private void adviseFixedHeap(Standing winner) {
     begin(FOR_ONE_OWNER + choose(winner));
+    mentionTies(winner, Advice::isFixedHeap);
     adviseSize(winner);
     if (winner.entrant() instanceof Entrant.BuiltIn) return;
     verdict

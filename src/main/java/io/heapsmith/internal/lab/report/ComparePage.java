@@ -15,7 +15,7 @@ public final class ComparePage {
       List.of(
           "A first, untimed pass writes every block in full and checks that it keeps its bytes. Utilisation is the peak of live requested bytes over the peak of memory that the allocator made resident in that pass, its bookkeeping included.",
           "Aged utilisation is the same measure in one more such pass, after the trace has run 15 times on the same heap. Programs run on, so the conclusion goes by it.",
-          "Times come from later passes over the parsed trace. Allocators take turns for five rounds; the figure is the quickest round, and the spread is how much longer the median took.",
+          "Times come from later passes over the parsed trace. Allocators take turns for five rounds, and the fast ones in C for more until their times are steady; the figure is the quickest round, and the spread is how much longer the median took.",
           "Each run in C has a fresh process, and each from Java a warmed-up JVM. Over several workloads, times are geometric means and utilisations are means.",
           "Memory over time and the heap maps come from passes of their own, sampled at 50 even steps and at the peak. Sizes in the table are in bytes.");
 

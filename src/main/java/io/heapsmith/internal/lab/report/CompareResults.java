@@ -144,10 +144,10 @@ public record CompareResults(
     StringBuilder text = new StringBuilder();
     for (Job job : each && jobs().size() > 1 ? jobs() : List.<Job>of()) {
       text.append(heading(List.of(job)))
-          .append(table(measurements.stream().filter(run -> run.job().equals(job)).toList()))
+          .append(tables(measurements.stream().filter(run -> run.job().equals(job)).toList()))
           .append('\n');
     }
-    text.append(heading(jobs())).append(table(measurements)).append('\n');
+    text.append(heading(jobs())).append(tables(measurements)).append('\n');
     if (!smallestHeaps.isEmpty()) {
       for (Job job : jobs()) text.append(smallestHeapTable(job)).append('\n');
       text.append(Text.paragraph(SMALLEST_HEAP)).append('\n');
@@ -187,12 +187,23 @@ public record CompareResults(
         + "Utilisation of a new heap and of an aged one, then time on each backend:\n\n";
   }
 
+  private static String tables(List<Measurement> runs) {
+    List<String> tables = new ArrayList<>();
+    for (Standing.Kind kind : Standing.Kind.values()) {
+      List<Measurement> own =
+          runs.stream().filter(run -> Standing.Kind.of(run.entrant()) == kind).toList();
+      if (!own.isEmpty()) tables.add(table(kind, own).toString());
+    }
+    return String.join("\n", tables);
+  }
+
   // A line for each allocator, and a column for each backend.
-  private TextTable table(List<Measurement> runs) {
+  private static TextTable table(Standing.Kind kind, List<Measurement> runs) {
     List<Standing> standings = Standing.of(runs);
     List<String> backends =
         runs.stream().map(run -> run.entrant().backendName()).distinct().toList();
-    List<String> head = new ArrayList<>(List.of("allocator", "new", "aged"));
+    List<String> head =
+        new ArrayList<>(List.of(kind.heading.toLowerCase(Locale.ROOT), "new", "aged"));
     backends.forEach(backend -> head.add(backend + ": ns/call"));
     TextTable table = new TextTable().add(head);
     Map<String, List<Standing>> lines =

@@ -43,10 +43,11 @@ record Snippet(String caption, String code) {
       return new Snippet(caption, "heapsmith run -- " + command);
     if (peer.library() == null)
       return new Snippet(caption, "# It is the system's own.\n" + command);
-    return new Snippet(
-        caption,
-        "# Debian: apt install %s\nLD_PRELOAD=%s %s"
-            .formatted(peer.debianPackage(), peer.library(), command));
+    String install =
+        peer.debianPackage().isEmpty()
+            ? ""
+            : "# Debian: apt install " + peer.debianPackage() + "\n";
+    return new Snippet(caption, install + "LD_PRELOAD=" + peer.library() + " " + command);
   }
 
   static Snippet plugIn(Entrant.PlugIn plugIn, long capacity) {

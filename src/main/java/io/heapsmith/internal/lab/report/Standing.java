@@ -24,6 +24,26 @@ import org.jspecify.annotations.Nullable;
  */
 record Standing(
     Entrant entrant, Status status, @Nullable Timing timing, double utilisation, double aged) {
+  /** Like is ranked with like: a malloc pays for thread safety, and a single heap does not. */
+  enum Kind {
+    MALLOC("Thread-safe mallocs"),
+    HEAP("Single heaps");
+
+    final String heading;
+
+    Kind(String heading) {
+      this.heading = heading;
+    }
+
+    static Kind of(Entrant entrant) {
+      return entrant instanceof Entrant.Peer ? MALLOC : HEAP;
+    }
+  }
+
+  Kind kind() {
+    return Kind.of(entrant);
+  }
+
   /** The ranked come first, fastest first. */
   static List<Standing> of(List<Measurement> measurements) {
     Map<Entrant, List<Measurement>> runs =

@@ -3,6 +3,7 @@ package io.heapsmith.internal.lab.report;
 import io.heapsmith.internal.lab.measure.Timing;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.List;
 import java.util.Locale;
 
 /** Numbers and names as a person reads them. */
@@ -35,6 +36,18 @@ public final class Text {
   /** NaN is a dash. */
   public static String decimal(double value, int decimals) {
     return Double.isNaN(value) ? "-" : String.format(Locale.ROOT, "%." + decimals + "f", value);
+  }
+
+  static String seconds(double value) {
+    return value < 1 ? decimal(1000 * value, 1) + " ms" : decimal(value, 2) + " s";
+  }
+
+  /** As in "a, b and c". There is at least one. */
+  static String list(List<String> items) {
+    int last = items.size() - 1;
+    return last == 0
+        ? items.get(0)
+        : String.join(", ", items.subList(0, last)) + " and " + items.get(last);
   }
 
   static String percent(double share) {

@@ -6,8 +6,10 @@ import io.heapsmith.internal.lab.measure.Entrant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
@@ -21,9 +23,23 @@ final class Verdict {
 
   static final String RULE =
       "Among mallocs, and among fixed heaps, the choice is the fastest that, once aged, holds at most"
-          + " a quarter more memory than the most frugal.";
+          + " a quarter more memory than the most frugal. Times within a tenth are a tie, which memory decides.";
 
   static final double MOST_EXTRA_MEMORY = 1.25;
+
+  /** The same allocator's time differs by up to about this much from one process to the next. */
+  private static final double TIED_TIMES = 1.1;
+
+  // Points of utilisation. A malloc that gives pages back by the clock varies from run to run.
+  private static final double MEMORY_NOISE = 0.02;
+  private static final double TIED_MEMORY = 0.05;
+
+  /** Settles a full tie the same way every time, and never for Heapsmith's malloc. */
+  private static final Comparator<Standing> FIXED_ORDER =
+      Comparator.comparing(
+              (Standing standing) -> !standing.entrant().equals(standing.entrant().inC()))
+          .thenComparing(standing -> standing.entrant().equals(Entrant.Peer.HEAPSMITH))
+          .thenComparing(Standing::label);
 
   private final List<Standing> ranked;
 
@@ -34,8 +50,13 @@ final class Verdict {
   List<String> sentences() {
     if (ranked.isEmpty()) return List.of("No allocator met every request, so none is ranked.");
     List<String> sentences = new ArrayList<>();
-    sentences.add("Fastest: " + describe(ranked.get(0)) + ".");
-    sentences.add("Most frugal: " + describe(mostFrugal()) + ".");
+    for (Standing.Kind kind : Standing.Kind.values()) {
+      List<Standing> field = ranked.stream().filter(standing -> standing.kind() == kind).toList();
+      if (!field.isEmpty())
+        sentences.add(
+            "%s. Fastest: %s. Most frugal: %s."
+                .formatted(kind.heading, fastest(field), describe(mostFrugal(field))));
+    }
     String costs =
         Stream.of(Backend.values())
             .sorted(Comparator.comparing(backend -> backend != Backend.JAVA))
@@ -45,15 +66,41 @@ final class Verdict {
     return sentences;
   }
 
+  private static String fastest(List<Standing> field) {
+    List<Standing> tied = tiedForFastest(field);
+    if (tied.size() == 1) return describe(tied.get(0));
+    return "too close to call among " + Text.list(tied.stream().map(Standing::label).toList());
+  }
+
+  // An algorithm's backends are not its rivals, so each algorithm appears once.
+  private static List<Standing> tiedForFastest(List<Standing> field) {
+    Set<String> names = new HashSet<>();
+    return field.stream()
+        .filter(standing -> standing.nanoseconds() <= TIED_TIMES * field.get(0).nanoseconds())
+        .sorted(FIXED_ORDER)
+        .filter(standing -> names.add(standing.entrant().name()))
+        .toList();
+  }
+
   /** The one to recommend among some of the entrants, by {@link #RULE}. */
   Optional<Standing> choice(Predicate<Entrant> eligible) {
+    List<Standing> tied = finalists(eligible);
+    ToDoubleFunction<Standing> frugality = frugalityAmong(tied);
+    double best = tied.stream().mapToDouble(frugality).max().orElse(0);
+    return tied.stream()
+        .filter(standing -> frugality.applyAsDouble(standing) >= best - TIED_MEMORY)
+        .findFirst();
+  }
+
+  /** The choice, and those that are as fast and are frugal enough. */
+  List<Standing> finalists(Predicate<Entrant> eligible) {
     List<Standing> field =
         ranked.stream().filter(standing -> eligible.test(standing.entrant())).toList();
     ToDoubleFunction<Standing> frugality = frugalityAmong(field);
     double best = field.stream().mapToDouble(frugality).max().orElse(0);
-    return field.stream()
-        .filter(standing -> frugality.applyAsDouble(standing) * MOST_EXTRA_MEMORY >= best)
-        .findFirst();
+    double enough = Math.min(best, best / MOST_EXTRA_MEMORY + MEMORY_NOISE);
+    return tiedForFastest(
+        field.stream().filter(standing -> frugality.applyAsDouble(standing) >= enough).toList());
   }
 
   // A new heap would flatter one that was too slow to be aged, unless all of them were.
@@ -64,12 +111,10 @@ final class Verdict {
   }
 
   // Backends leave the same bytes, so they differ only by a page of measuring: take the fastest.
-  private Standing mostFrugal() {
+  private static Standing mostFrugal(List<Standing> field) {
     String name =
-        Collections.max(ranked, Comparator.comparingDouble(frugalityAmong(ranked)))
-            .entrant()
-            .name();
-    return ranked.stream()
+        Collections.max(field, Comparator.comparingDouble(frugalityAmong(field))).entrant().name();
+    return field.stream()
         .filter(standing -> standing.entrant().name().equals(name))
         .findFirst()
         .orElseThrow();

@@ -29,12 +29,16 @@ class CompareOnCommandTest {
   @Test
   void mallocsTakeTurnsAfterOneRunToWarmUp() throws IOException {
     Path log = folder.resolve("log");
-    Run run = onScript("--runs 2 --format json", "echo noise; echo \"[$LD_PRELOAD]\" >> " + log);
+    Run run =
+        onScript(
+            "--runs 2 --format json",
+            "echo noise; echo \"$MALLOC_ARENA_MAX$MALLOC_CONF$MIMALLOC_PURGE_DELAY$TCMALLOC_RELEASE_RATE$HEAPSMITH_BACKGROUND[$LD_PRELOAD]\" >> "
+                + log);
     int mallocs = run.rows().size();
     List<String> preloads = Files.readAllLines(log);
     assertThat(preloads).hasSize(1 + 2 * mallocs);
     List<String> first = preloads.subList(1, 1 + mallocs);
-    assertThat(first).doesNotHaveDuplicates().contains("[]");
+    assertThat(first).doesNotHaveDuplicates().contains("[]", "2[]");
     assertThat(first).anyMatch(preload -> preload.endsWith("/libheapsmith-malloc.so]"));
     assertThat(preloads.subList(1 + mallocs, preloads.size()))
         .containsExactlyInAnyOrderElementsOf(first)
@@ -46,7 +50,7 @@ class CompareOnCommandTest {
   @Test
   void measuresTheCommandsChildrenAndNotTheJvm() throws IOException {
     String script = "[ -n \"$LD_PRELOAD\" ] || dd if=/dev/zero of=/dev/null bs=40M count=1; :";
-    Run run = onScript("--runs 3 --format json", script);
+    Run run = onScript("--only glibc,heapsmith-malloc --runs 3 --format json", script);
     Map<String, Object> glibc = run.row("allocator", "glibc");
     assertThat(number(glibc, "peak_resident")).isBetween(40.0 * (1 << 20), 46.0 * (1 << 20));
     assertThat(number(glibc, "cpu_seconds")).isPositive();
@@ -80,7 +84,10 @@ class CompareOnCommandTest {
   @Test
   void stopsARunThatOutlastsItsTimeAndAllThatItStarted() throws IOException {
     Path pids = folder.resolve("pids");
-    Run run = onScript("--time-limit 0.1", "sleep 50 & echo $! >> " + pids + "; wait");
+    Run run =
+        onScript(
+            "--only glibc,heapsmith-malloc --time-limit 0.1",
+            "sleep 50 & echo $! >> " + pids + "; wait");
     assertThat(run.status()).isEqualTo(2);
     assertThat(run.out()).contains("glibc *", "1 of 1 run did not", "--time-limit", "No winner");
     for (String pid : Files.readAllLines(pids)) {

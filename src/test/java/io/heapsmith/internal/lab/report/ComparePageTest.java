@@ -83,6 +83,36 @@ class ComparePageTest {
   }
 
   @Test
+  void closeTimesDoNotChangeTheChoice() {
+    for (double ours : new double[] {9.5, 10.5}) {
+      assertThat(
+              page(
+                  run(MIMALLOC, Status.OK, 10, 0.85),
+                  run(Entrant.Peer.HEAPSMITH, Status.OK, ours, 0.87)))
+          .contains(
+              "choose mimalloc",
+              "tied with heapsmith-malloc",
+              "too close to call among mimalloc and heapsmith-malloc");
+      assertThat(page(run(BEST_FIT, Status.OK, 10, 0.8), run(TLSF, Status.OK, ours, 0.9)))
+          .contains("choose tlsf");
+    }
+  }
+
+  @Test
+  void ranksMallocsApartFromSingleHeaps() {
+    List<Measurement> runs =
+        List.of(run(TLSF, Status.OK, 5, 0.9), run(MIMALLOC, Status.OK, 8, 0.5));
+    assertThat(new CompareResults(runs, Map.of(), false).text())
+        .containsSubsequence(
+            "thread-safe mallocs",
+            "mimalloc",
+            "single heaps",
+            "tlsf",
+            "Thread-safe mallocs. Fastest: mimalloc",
+            "Single heaps. Fastest: tlsf");
+  }
+
+  @Test
   void goesByTheAgedHeapAndNotTheNewOne() {
     Measurement steady = run(BEST_FIT, Status.OK, 50, 1200, 1200L);
     for (Long aged : Arrays.asList(2000L, null)) {

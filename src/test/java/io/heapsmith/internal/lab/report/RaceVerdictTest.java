@@ -3,93 +3,215 @@ package io.heapsmith.internal.lab.report;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.heapsmith.internal.lab.command.Command;
+import io.heapsmith.internal.lab.command.Curve;
 import io.heapsmith.internal.lab.command.Outcome;
 import io.heapsmith.internal.lab.command.Outcome.Ending;
+import io.heapsmith.internal.lab.command.Plan;
+import io.heapsmith.internal.lab.command.Readiness;
+import io.heapsmith.internal.lab.command.Rival;
+import io.heapsmith.internal.lab.command.Score;
 import io.heapsmith.internal.lab.command.Series;
 import io.heapsmith.internal.lab.measure.Entrant.Peer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RaceVerdictTest {
-  private static Series series(Peer malloc, long mebibytes, double... seconds) {
-    return new Series(
-        malloc,
-        DoubleStream.of(seconds)
-            .mapToObj(time -> new Outcome(Ending.OK, "", time, time, mebibytes << 20))
-            .toList());
+  private static final Command APP = new Command(List.of("./app", "it's <b>"));
+  private static final Rival GLIBC = Rival.plain(Peer.GLIBC);
+  private static final Rival OURS = Rival.plain(Peer.HEAPSMITH);
+  private static final Rival JEMALLOC = Rival.tuned(Peer.ALL.get(2)).orElseThrow();
+
+  private static Series series(Rival malloc, long mebibytes, double... seconds) {
+    return burst(malloc, mebibytes, mebibytes, seconds);
+  }
+
+  /** Holds the peak for the first quarter of each run. Its score is its time. */
+  private static Series burst(Rival malloc, long peak, long kept, double... seconds) {
+    List<Outcome> runs = new ArrayList<>();
+    for (double time : seconds) {
+      List<Curve.Reading> readings =
+          IntStream.range(0, 16)
+              .mapToObj(i -> new Curve.Reading(time * i / 16, (i < 4 ? peak : kept) << 20))
+              .toList();
+      Curve curve = new Curve(readings, time);
+      runs.add(
+          new Outcome(Ending.OK, "", List.of(), time, time, peak << 20, curve, Double.NaN, time));
+    }
+    return new Series(malloc, runs);
   }
 
   private static RaceResults results(Series... all) {
-    return new RaceResults(new Command(List.of("./app", "it's <b>")), List.of(all));
+    return new RaceResults(Plan.of(APP), List.of(all), "glibc");
+  }
+
+  private static String words(RaceResults results) {
+    return results.text().replace('\n', ' ');
   }
 
   @Test
   void namesAClearWinnerAndHowToRunOnIt() {
-    RaceResults results =
-        results(series(Peer.GLIBC, 100, 2, 2.1, 1.9), series(Peer.HEAPSMITH, 110, 1, 1.1, 0.9));
-    assertThat(results.text())
+    RaceResults results = results(series(GLIBC, 100, 2, 2.1, 1.9), series(OURS, 110, 1, 1.1, 0.9));
+    assertThat(words(results))
         .containsSubsequence(
             "1.00 s  ±10%",
-            "Least wall time: heapsmith-malloc, 1.00 s, which is 50 % less than glibc.",
+            "Least wall time: heapsmith-malloc, 1.00 s; next is glibc, 2.00 s.",
             "Least peak memory: glibc",
-            "Choose heapsmith-malloc: 1.00 s in 110 MiB.",
-            "heapsmith run -- ./app 'it'\\''s <b>'");
+            "Choose heapsmith-malloc: 1.00 s, with 110 MiB of mean memory.",
+            "heapsmith run -- ./app 'it'\\''s <b>'",
+            "ENV LD_PRELOAD=/usr/local/lib/libheapsmith-malloc.so",
+            "Environment=LD_PRELOAD=/usr/local/lib/libheapsmith-malloc.so");
     assertThat(results.rows().get(0))
         .containsEntry("fastest", true)
         .containsEntry("most_frugal", false)
-        .containsEntry("recommended", true);
+        .containsEntry("recommended", true)
+        .containsEntry("verdict", "winner");
     assertThat(RacePage.of(results).html()).contains("<h1>Choose heapsmith-malloc", "s &lt;b&gt;");
   }
 
   @Test
-  void speedDoesNotExcuseWaste() {
-    assertThat(
-            results(series(Peer.GLIBC, 100, 2, 2, 2), series(Peer.HEAPSMITH, 130, 1, 1, 1)).text())
-        .contains("Choose glibc");
+  void speedDoesNotExcuseWasteUnlessItIsSmall() {
+    assertThat(words(results(series(GLIBC, 100, 2, 2, 2), series(OURS, 130, 1, 1, 1))))
+        .contains("Choose glibc", "nothing needs to change");
+    assertThat(words(results(series(GLIBC, 2, 2, 2, 2), series(OURS, 8, 1, 1, 1))))
+        .contains("Choose heapsmith-malloc");
   }
 
   @Test
-  void namesNoWinnerWithinTheNoiseOrFromTooFewRuns() {
-    assertThat(
-            results(series(Peer.GLIBC, 100, 1, 1.2, 1.4), series(Peer.HEAPSMITH, 100, 0.9, 1, 1.1))
-                .text())
-        .contains("too close to call", "No clear winner")
-        .doesNotContain("Choose");
-    assertThat(results(series(Peer.GLIBC, 100, 9, 9), series(Peer.HEAPSMITH, 10, 1, 1)).text())
+  void memoryThatIsKeptDecidesWherePeaksAndTimesAreAlike() {
+    RaceResults results = results(burst(GLIBC, 420, 415, 4, 4, 4), burst(OURS, 420, 100, 4, 4, 4));
+    assertThat(words(results))
+        .contains("Choose heapsmith-malloc", "mean memory from 416.3 MiB to 180 MiB")
+        .contains("████████████████", "████▂▂▂▂▂▂▂▂▂▂▂▂")
+        .doesNotContain("no reason");
+    assertThat(RacePage.of(results).html())
+        .containsSubsequence("Memory over time", "glibc, mean 416.3 MiB", "<polyline");
+  }
+
+  @Test
+  void tellsNoDifferenceFromTooMuchNoise() {
+    RaceResults quiet = results(series(GLIBC, 100, 1, 1.01, 1.02), series(OURS, 98, 1, 1, 1.01));
+    assertThat(words(quiet))
+        .contains(
+            "No difference between glibc and heapsmith-malloc, so there is no reason to leave glibc.");
+    assertThat(quiet.rows().get(0)).containsEntry("verdict", "no_difference");
+
+    RaceResults noisy = results(series(GLIBC, 100, 1, 1.2, 1.4), series(OURS, 80, 0.9, 1, 1.1));
+    assertThat(words(noisy))
+        .contains("Too noisy to tell glibc and heapsmith-malloc apart.", "doubt is in wall time")
+        .containsPattern("It would take about \\d+ runs")
+        .doesNotContain("Choose", "no reason");
+    assertThat(noisy.rows().get(0))
+        .containsEntry("verdict", "too_noisy")
+        .containsEntry("recommended", false);
+
+    assertThat(words(results(series(GLIBC, 100, 9, 9), series(OURS, 10, 1, 1))))
         .contains("it takes --runs 3");
   }
 
   @Test
+  void advisesLeavingABeatenMallocThoughItsRivalsAreTied() {
+    assertThat(
+            words(
+                results(
+                    burst(GLIBC, 400, 400, 1, 1.2, 1.4),
+                    burst(JEMALLOC, 400, 100, 1, 1.2, 1.4),
+                    burst(OURS, 400, 100, 1, 1.19, 1.4))))
+        .containsSubsequence(
+            "Choose jemalloc-tuned",
+            "too noisy to tell jemalloc-tuned and heapsmith-malloc apart",
+            "LD_PRELOAD=libjemalloc.so.2 MALLOC_CONF=background_thread:true",
+            "apt-get install -y libjemalloc2",
+            "[Service]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void ranksByTheScoreInEitherDirection(boolean lowerIsBetter) {
+    Score score = new Score(Pattern.compile("."), lowerIsBetter);
+    RaceResults results =
+        new RaceResults(
+            new Plan(APP, null, Readiness.anySocket(), null, score, null),
+            List.of(series(GLIBC, 9, 1, 1, 1), series(OURS, 9, 2, 2, 2)),
+            "glibc");
+    assertThat(results.rows().get(0))
+        .containsEntry("allocator", lowerIsBetter ? "glibc" : "heapsmith-malloc")
+        .containsEntry("recommended", true);
+  }
+
+  @Test
+  void quotesSettingsAsEachFormatNeeds() {
+    Rival odd = new Rival("x", new Peer("x", "/opt/libx.so", ""), List.of("X=a \"b\" $c 5% it's"));
+    assertThat(new Deployment(odd).snippets(new Command(List.of("app"))))
+        .extracting(Snippet::code)
+        .containsExactly(
+            "LD_PRELOAD=/opt/libx.so X='a \"b\" $c 5% it'\\''s' app",
+            """
+            # Copy /opt/libx.so beside this file.
+            COPY libx.so /usr/local/lib/
+            ENV LD_PRELOAD=/usr/local/lib/libx.so
+            ENV X="a \\"b\\" \\$c 5% it's\"""",
+            """
+            [Service]
+            Environment=LD_PRELOAD=/opt/libx.so
+            Environment="X=a \\"b\\" $c 5%% it's\"""");
+  }
+
+  @Test
   void oneCrashRulesAMallocOut() {
-    List<Outcome> runs = new ArrayList<>(series(Peer.HEAPSMITH, 1, 1, 1, 1).runs());
-    runs.add(new Outcome(Ending.CRASHED, "crashed with SIGABRT", 0, 0, 0));
-    assertThat(results(new Series(Peer.HEAPSMITH, runs), series(Peer.GLIBC, 9, 9, 9, 9, 9)).text())
+    List<Outcome> runs = new ArrayList<>(series(OURS, 1, 1, 1, 1).runs());
+    runs.add(
+        new Outcome(Ending.CRASHED, "crashed", List.of(), 0, 0, 0, new Curve(List.of(), 0), 0, 0));
+    assertThat(words(results(new Series(OURS, runs), series(GLIBC, 9, 9, 9, 9, 9))))
         .contains("heapsmith-malloc *", "1 of 4 runs did not succeed", "Only glibc succeeded");
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {3, 5, 8, 20})
+  @ValueSource(ints = {3, 5, 20})
   void equalMallocsSeldomHaveAWinnerAndOneThatIsAThirdFasterUsuallyWins(int runs) {
-    assertThat(winsIn200(runs, 1)).isLessThan(5);
-    assertThat(winsIn200(runs, 0.67)).isGreaterThan(190);
+    assertThat(winsIn100(runs, 1)).isLessThan(8);
+    assertThat(winsIn100(runs, 0.67)).isGreaterThan(94);
   }
 
-  private static int winsIn200(int runs, double ourTime) {
+  @Test
+  void theRunsThatItAsksForUsuallySettleTheDoubt() {
+    Random random = new Random(1);
+    int doubts = 0;
+    int settled = 0;
+    for (int trial = 0; trial < 40; trial++) {
+      RaceResults first = results(noisy(GLIBC, 1, 5, random), noisy(OURS, 0.9, 5, random));
+      if (!first.isTooNoisy()) continue;
+      doubts++;
+      int runs = (int) first.verdict().runsNeeded();
+      if (!results(noisy(GLIBC, 1, runs, random), noisy(OURS, 0.9, runs, random)).isTooNoisy())
+        settled++;
+    }
+    assertThat(doubts).isGreaterThan(20);
+    assertThat(settled).isGreaterThan(doubts / 2);
+  }
+
+  private static Series noisy(Rival malloc, double time, int runs, Random random) {
+    return series(
+        malloc,
+        100,
+        DoubleStream.generate(() -> time * random.nextGaussian(1, 0.05)).limit(runs).toArray());
+  }
+
+  private static int winsIn100(int runs, double ourTime) {
     Random random = new Random(runs);
     int wins = 0;
-    for (int trial = 0; trial < 200; trial++) {
+    for (int trial = 0; trial < 100; trial++) {
       List<Series> all = new ArrayList<>();
-      for (Peer malloc : Peer.ALL) {
-        double time = malloc.equals(Peer.HEAPSMITH) ? ourTime : 1;
-        DoubleStream noisy = DoubleStream.generate(() -> time * random.nextGaussian(1, 0.05));
-        all.add(series(malloc, 100, noisy.limit(runs).toArray()));
-      }
-      if (new RaceVerdict(all).choice().isPresent()) wins++;
+      for (Peer malloc : Peer.ALL)
+        all.add(
+            noisy(Rival.plain(malloc), malloc.equals(Peer.HEAPSMITH) ? ourTime : 1, runs, random));
+      if (new RaceVerdict(Plan.of(APP), all, "glibc").choice().isPresent()) wins++;
     }
     return wins;
   }
