@@ -41,6 +41,10 @@ static void all_memory_can_be_locked(void) {
     fprintf(stderr, "skipped: this user may lock less than 8 MiB\n");
     return;
   }
+  if (IS_OLD_GLIBC) {
+    fprintf(stderr, "skipped: this glibc's own libraries span more than 8 MiB\n");
+    return;
+  }
   CHECK(setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){8 * MIB, 8 * MIB}) == 0);
   // The root of a user namespace may have no other user to become, but is held to the limit anyway.
   if (geteuid() == 0) CHECK(setuid(NOBODY) == 0 || errno == EINVAL);

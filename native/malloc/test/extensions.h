@@ -1,10 +1,16 @@
-// What the malloc serves beyond the headers of musl and of an old glibc.
+// Which C library this is, and what the malloc serves beyond the headers of some.
 
 #ifndef HEAPSMITH_MALLOC_EXTENSIONS_H
 #define HEAPSMITH_MALLOC_EXTENSIONS_H
 
 #include <malloc.h>
 #include <stdio.h>
+
+#ifdef __GLIBC__
+enum { IS_MUSL = 0, IS_OLD_GLIBC = __GLIBC_MINOR__ <= 17 };
+#else
+enum { IS_MUSL = 1, IS_OLD_GLIBC = 0 };
+#endif
 
 #if !defined(__GLIBC__) || __GLIBC_MINOR__ < 33
 struct mallinfo2 {

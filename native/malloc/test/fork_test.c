@@ -115,6 +115,10 @@ static void in_a_signal_handler(void) {
 
 // A signal that comes during the system call is handled before the malloc has released its locks.
 static void in_a_signal_handler_that_interrupts_a_fork(void) {
+  if (IS_MUSL) {
+    fprintf(stderr, "skipped: in a nested fork, musl loses its place among the fork handlers\n");
+    return;
+  }
   handle(SIGALRM);
   for (int32_t round = 0; round < 50; round++) {
     CHECK(setitimer(ITIMER_REAL, &(struct itimerval){.it_value.tv_usec = 1 + 5 * round}, NULL) ==

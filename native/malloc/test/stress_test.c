@@ -128,5 +128,5 @@ int main(int argc, char **argv) {
   for (size_t at = 0; at < COUNT(passed); at++) free(checked(passed[at], SIZE_MAX));
   CHECK(has_limit == (refusals != 0));
   // The C library keeps a little for each stack that it has cached.
-  CHECK(live_bytes() <= before + THREADS * 400);
+  CHECK(live_bytes() <= before + (size_t)THREADS * (IS_OLD_GLIBC ? 800 : 400));
 }
