@@ -156,6 +156,10 @@ static void open_a_stream(void) {
 
 // getline() allocates under a stream's lock, and fflush(NULL) awaits that under the list's.
 static void among_streams(void) {
+  if (IS_MUSL) {
+    fprintf(stderr, "skipped: musl lets no malloc lock the list of streams; see docs/install.md\n");
+    return;
+  }
   FILE *stream = fmemopen(filled(300 * KIB, 'x'), 300 * KIB, "r");
   CHECK(stream != NULL);
   pthread_t reader = start(read_lines, stream);
