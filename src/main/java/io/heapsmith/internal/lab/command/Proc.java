@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -15,6 +16,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** What /proc says of a process. One that has ended has nothing. */
 final class Proc {
@@ -65,7 +67,7 @@ final class Proc {
   /** Whether one of these listens on a TCP port or a Unix socket. */
   static boolean anyListens(List<Long> processes) {
     Set<String> listeners = new HashSet<>(tcpListeners().keySet());
-    for (String[] socket : table("net/unix")) {
+    for (String[] socket : rowsOf(read("net/unix").lines()).toList()) {
       if (socket.length > 6 && socket[3].equals(UNIX_ACCEPTS)) listeners.add(socket[6]);
     }
     for (long process : processes) {
@@ -89,17 +91,25 @@ final class Proc {
   /** The port of each listening socket, by its inode. */
   private static Map<String, Integer> tcpListeners() {
     Map<String, Integer> ports = new HashMap<>();
-    for (String file : List.of("net/tcp", "net/tcp6")) {
-      for (String[] socket : table(file)) {
-        if (socket.length > 9 && socket[3].equals(TCP_LISTEN))
-          ports.put(socket[9], Integer.parseInt(socket[1].replaceFirst(".*:", ""), 16));
+    for (String file : List.of("/proc/net/tcp", "/proc/net/tcp6")) {
+      // Listeners come first, and the connections of the last load may be tens of thousands.
+      try (Stream<String> lines = Files.lines(Path.of(file), ISO_8859_1)) {
+        rowsOf(lines)
+            .takeWhile(socket -> socket.length > 9 && socket[3].equals(TCP_LISTEN))
+            .forEach(socket -> ports.put(socket[9], portIn(socket[1])));
+      } catch (IOException | UncheckedIOException ignored) {
+        // A kernel may lack IPv6.
       }
     }
     return ports;
   }
 
-  private static List<String[]> table(String file) {
-    return read(file).lines().skip(1).map(line -> line.strip().split(" +", -1)).toList();
+  private static int portIn(String address) {
+    return Integer.parseInt(address.substring(address.indexOf(':') + 1), 16);
+  }
+
+  private static Stream<String[]> rowsOf(Stream<String> table) {
+    return table.skip(1).map(line -> line.strip().split(" +", -1));
   }
 
   private static String read(String file) {
