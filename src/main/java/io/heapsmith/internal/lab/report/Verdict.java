@@ -30,8 +30,8 @@ final class Verdict {
   /** The same allocator's time differs by up to about this much from one process to the next. */
   private static final double TIED_TIMES = 1.1;
 
-  // Points of utilisation. A malloc that gives pages back by the clock varies from run to run.
-  private static final double MEMORY_NOISE = 0.02;
+  // Points of utilisation. The first is what a few pages more or less in a run amount to.
+  private static final double MEMORY_NOISE = 0.005;
   private static final double TIED_MEMORY = 0.05;
 
   /** Settles a full tie the same way every time, and never for Heapsmith's malloc. */
