@@ -20,7 +20,7 @@ class MinHeapTest {
   void findsAHeapThatWorksWhereOneByteLessDoesNot() throws IOException {
     String compare = "compare checkerboard --count 200 --backend c --no-peers --format json";
     List<Map<String, Object>> rows = Run.of(compare, "--min-heap").rows();
-    assertThat(rows).hasSize(8);
+    assertThat(rows).hasSize(9);
     for (Map<String, Object> row : rows) {
       long heap = (long) number(row, "min_heap");
       String again = compare + " --algorithm " + row.get("allocator") + " --heap";

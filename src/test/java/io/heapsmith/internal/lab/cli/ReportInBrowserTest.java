@@ -182,9 +182,12 @@ class ReportInBrowserTest {
   @Test
   void showsEachRunOfACommandAndKeepsItsWordsAsText() {
     Path page = folder.resolve("command.html");
-    Run.of("compare --runs 3 --report", page, "--", "echo", HOSTILE);
+    String compare = "compare --runs 3 --only glibc,heapsmith-malloc --report";
+    Run.of(compare, page, "--", "sh", "-c", "sleep 0.5", HOSTILE);
     browser.get(page.toUri().toString());
-    assertThat(shown("h2")).startsWith("Wall time", "Processor time", "Peak memory", "All results");
+    assertThat(shown("h2"))
+        .startsWith("Memory over time", "Wall time", "Processor time", "Peak memory");
+    assertThat(shown(".memory polyline")).hasSize(2);
     assertThat(shown(".bars b")).hasSize(3 * shown(".bars i").size()).isNotEmpty();
     assertThat(find(".command").getText()).contains("<img src=x onerror=alert(1)>");
     assertThat(browser.findElements(By.cssSelector("img, [onerror]"))).isEmpty();
