@@ -3,7 +3,7 @@
 string(REPLACE "_" "-" architecture "${CMAKE_SYSTEM_PROCESSOR}")
 string(TOLOWER "${CMAKE_SYSTEM_NAME}-${architecture}" platform)
 
-add_library(jar_library MODULE src/jni.c $<TARGET_OBJECTS:objects>)
+add_library(jar_library MODULE src/jni.c src/stamped.c $<TARGET_OBJECTS:objects>)
 set_target_properties(jar_library PROPERTIES OUTPUT_NAME heapsmith)
 
 set_target_properties(jar_library PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${HEAPSMITH_JAR_DIR}/${platform}")

@@ -43,12 +43,11 @@ __attribute__((noinline)) void *allocate_after_miss(size_t size) {
   return hand_out(slot);
 }
 
-// `room` is what it may grow to.
-static void *take_pages(size_t size, size_t alignment, size_t room, bool zeroed) {
+static void *take_pages(size_t size, size_t alignment, bool has_grown, bool zeroed) {
   bool is_giant = alignment > LARGEST_RUN || size > LARGEST_RUN - alignment ||
-                  (room != 0 && size >= GROWS_TO_GIANT);
-  void *block = is_giant ? giants_take(size, alignment, zeroed)
-                         : supply_take_large(size, alignment, room, zeroed);
+                  (has_grown && size >= GROWS_TO_GIANT);
+  void *block =
+      is_giant ? giants_take(size, alignment, zeroed) : supply_take_large(size, alignment, zeroed);
   after_taking();
   return block;
 }
@@ -56,7 +55,7 @@ static void *take_pages(size_t size, size_t alignment, size_t room, bool zeroed)
 __attribute__((noinline)) void *allocate_large(size_t size, size_t alignment, bool zeroed) {
   if (size > LARGEST_BLOCK) return refuse();
   void *block = NULL;
-  for (uint32_t tries = 0; !(block = take_pages(size, alignment, 0, zeroed)); tries++) {
+  for (uint32_t tries = 0; !(block = take_pages(size, alignment, false, zeroed)); tries++) {
     if (!make_room(size, tries)) return refuse();
   }
   return block;
@@ -113,11 +112,11 @@ static void *resize_pages(void *block, size_t old, size_t size) {
   return resized;
 }
 
-// A block that has grown is likely to grow again. A slot a quarter larger, or a run with room after
-// it, keeps the copying linear.
+// A block that has grown is likely to grow again. A quarter more keeps the copying linear.
 static void *allocate_to_grow(size_t old, size_t size) {
-  if (size <= LARGEST_SLOT) return allocate(smaller(larger(size, old + old / 4), LARGEST_SLOT));
-  void *block = take_pages(size, 1, 2 * size, false);
+  size_t roomy = larger(size, old + old / 4);
+  if (size <= LARGEST_SLOT) return allocate(smaller(roomy, LARGEST_SLOT));
+  void *block = take_pages(roomy, 1, true, false);
   return block ? block : allocate_large(size, 1, false);
 }
 
@@ -144,6 +143,6 @@ __attribute__((noinline)) static void *move(void *block, size_t old, size_t size
 // A block stays as it is while that wastes little.
 __attribute__((noinline)) void *reallocate(void *block, size_t size) {
   size_t old = usable_size("realloc", block);
-  size_t spare = old > LARGEST_SLOT ? old / 8 : old / 2 + SMALLEST_SLOT;
+  size_t spare = old > LARGEST_SLOT ? old / 4 : old / 2 + SMALLEST_SLOT;
   return size - 1 < old && old - size <= spare ? block : move(block, old, size);
 }

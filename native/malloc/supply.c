@@ -102,12 +102,12 @@ static PageNumber align_large(PageNumber first, uint32_t length, uint32_t alignm
   return first + lead;
 }
 
-void *supply_take_large(size_t size, size_t alignment, size_t room, bool zeroed) {
+void *supply_take_large(size_t size, size_t alignment, bool zeroed) {
   uint32_t length = pages_for(larger(size, 1));
   uint32_t slack = pages_for(alignment) - 1;
   enter();
   PageNumber first = NO_PAGE;
-  while ((first = take_large(&core, length + slack, pages_for(room))) == NO_PAGE && grow()) {
+  while ((first = take_large(&core, length + slack)) == NO_PAGE && grow()) {
   }
   if (first != NO_PAGE) {
     if (slack != 0) first = align_large(first, length, slack + 1);

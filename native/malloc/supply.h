@@ -25,8 +25,7 @@ Millis supply_delay(void);
 
 // For a class that has `pages` already.
 PageNumber supply_new_slab(uint32_t class, uint32_t pages);
-// Placed where it could grow to `room` bytes, if there is such a place.
-void *supply_take_large(size_t size, size_t alignment, size_t room, bool zeroed);
+void *supply_take_large(size_t size, size_t alignment, bool zeroed);
 bool supply_resize_large(void *block, size_t size);
 // At most a page, for the malloc's own use.
 void *supply_take_record(size_t size);

@@ -23,39 +23,39 @@ static void format(Heap *heap) {
 static uint32_t pages_for(uint32_t size) { return round_up(size, PAGE) / PAGE; }
 
 // Returns no block if the class has no free slot.
-static Offset take_slot(Heap *heap, uint32_t class) {
+static Offset take_slot(Heap *heap, uint32_t size_class) {
   Slot slot = {0};
-  take_slots(heap, &header_of(heap)->slabs[class], class, &slot + 1, 1);
+  take_slots(heap, &header_of(heap)->slabs[size_class], size_class, &slot + 1, 1);
   if (slot.block == NONE || slot.block >= heap->end) return NONE;
   set_use(heap, slot.state, LIVE);
-  count_taken(heap, slot_size(class));
+  count_taken(heap, slot_size(size_class));
   return (Offset)slot.block;
 }
 
-static Offset take_from_new_slab(Heap *heap, uint32_t class) {
-  Slabs *slabs = &header_of(heap)->slabs[class];
-  uint32_t size = slot_size(class);
-  PageNumber slab = new_slab(heap, class, slab_length(size, slabs->pages));
-  if (slab == NO_PAGE) slab = new_slab(heap, class, shortest_slab(size));
+static Offset take_from_new_slab(Heap *heap, uint32_t size_class) {
+  Slabs *slabs = &header_of(heap)->slabs[size_class];
+  uint32_t size = slot_size(size_class);
+  PageNumber slab = new_slab(heap, size_class, slab_length(size, slabs->pages));
+  if (slab == NO_PAGE) slab = new_slab(heap, size_class, shortest_slab(size));
   if (slab == NO_PAGE) return NONE;
   add_slab(heap, slabs, slab);
-  return take_slot(heap, class);
+  return take_slot(heap, size_class);
 }
 
 static Offset take_pages(Heap *heap, uint32_t size) {
-  PageNumber first = take_large(heap, pages_for(size), 0);
+  PageNumber first = take_large(heap, pages_for(size));
   if (first != NO_PAGE) count_taken(heap, round_up(size, PAGE));
   return first * PAGE;
 }
 
 static Offset take(Heap *heap, uint32_t size, uint32_t alignment) {
   if (size > LARGEST_IN_SLAB) return take_pages(heap, size);
-  uint32_t class = aligned_class_of(size, alignment);
-  Offset block = take_slot(heap, class);
-  if (block == NONE) block = take_from_new_slab(heap, class);
+  uint32_t size_class = aligned_class_of(size, alignment);
+  Offset block = take_slot(heap, size_class);
+  if (block == NONE) block = take_from_new_slab(heap, size_class);
   // With no room for a slab, any free block will do.
-  while (block == NONE && ++class < HEAP_CLASSES) {
-    if (slot_size(class) % alignment == 0) block = take_slot(heap, class);
+  while (block == NONE && ++size_class < HEAP_CLASSES) {
+    if (slot_size(size_class) % alignment == 0) block = take_slot(heap, size_class);
   }
   return block != NONE ? block : take_pages(heap, size);
 }

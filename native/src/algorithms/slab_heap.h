@@ -26,11 +26,10 @@ enum {
   PAGES_PER_RECORD_PAGE = 32,
 };
 
-typedef RECORD {
+typedef struct RECORD {
   Runs runs;
   Slabs slabs[HEAP_CLASSES];
-}
-Header;
+} Header;
 
 static inline Header *header_of(const Heap *heap) { return (Header *)heap->base; }
 static inline uint32_t page_count(const Heap *heap) { return (uint32_t)(heap->end / PAGE); }

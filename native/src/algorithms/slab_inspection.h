@@ -148,9 +148,9 @@ static Fault check_lists(const Heap *heap, const Census *census) {
     }
   }
   if (!is_sound || !tally_equals(free_runs, census->free_runs)) return "a list of runs is broken";
-  for (uint32_t class = 1; class < HEAP_CLASSES; class ++) {
-    is_sound &= header->slabs[class].pages == census->pages[class] &&
-                tally_list(heap, header->slabs[class].open, class, 0, &open_slabs);
+  for (uint32_t size_class = 1; size_class < HEAP_CLASSES; size_class++) {
+    is_sound &= header->slabs[size_class].pages == census->pages[size_class] &&
+                tally_list(heap, header->slabs[size_class].open, size_class, 0, &open_slabs);
   }
   if (!is_sound || !tally_equals(open_slabs, census->open_slabs))
     return "a list of slabs is broken";

@@ -29,9 +29,9 @@ static inline uint32_t class_of(uint32_t size) {
 }
 
 // 0 < class < CLASSES.
-static inline uint32_t slot_size(uint32_t class) {
-  if (class <= FINE_CLASSES) return class * SMALLEST_SLOT;
-  uint32_t coarse = class - FINE_CLASSES - 1;
+static inline uint32_t slot_size(uint32_t size_class) {
+  if (size_class <= FINE_CLASSES) return size_class * SMALLEST_SLOT;
+  uint32_t coarse = size_class - FINE_CLASSES - 1;
   return (STEPS + 1 + coarse % STEPS) << (FINE_BITS - STEP_BITS + coarse / STEPS);
 }
 

@@ -19,7 +19,7 @@
 #include "classes.h"
 
 // The core's records are laid over plain bytes.
-#define RECORD struct __attribute__((may_alias))
+#define RECORD __attribute__((may_alias))
 
 enum { PAGE_BITS = 12, PAGE = 1 << PAGE_BITS, NO_PAGE = 0 };
 typedef uint32_t PageNumber;
@@ -37,7 +37,7 @@ enum {
   CLEAN = 254,    // + pool: a free run that is not in memory, and reads as zeros
 };
 
-typedef RECORD {
+typedef struct RECORD {
   uint64_t states;  // slab: their address; LINES: a bit for each free line; LARGE: the state itself
   uint32_t magic;   // slab: 2^32 over the slot size, rounded up; else 0
   uint8_t kind;
@@ -46,8 +46,7 @@ typedef RECORD {
   uint32_t length;  // in pages
   PageNumber next, previous;
   PageNumber record;  // slab, first page: the page that holds its states
-}
-Page;
+} Page;
 
 _Static_assert(sizeof(Page) == 32, "the twins and the faces know this size");
 
@@ -55,39 +54,42 @@ _Static_assert(sizeof(Page) == 32, "the twins and the faces know this size");
 enum { FREE = 0, CACHED = 1, LIVE = 2, USE_MASK = 3 };
 
 // What passes between slabs and caches: a block, and the address of its state.
-typedef RECORD { uint64_t block, state; }
-Slot;
+typedef struct RECORD {
+  uint64_t block, state;
+} Slot;
 
 // The slabs of one class.
-typedef RECORD {
+typedef struct RECORD {
   PageNumber open;  // those with a free slot
   PageNumber full;  // the others; listed only where states are stamped
   uint32_t pages;   // in all of them
-}
-Slabs;
+} Slabs;
 
 enum { RUN_LISTS = 64, LINE = 64, LINE_ORDERS = 7 };
 
 // Free runs of one kind, by length.
-typedef RECORD {
+typedef struct RECORD {
   uint64_t filled;  // a bit for each list that is not empty
   PageNumber first[RUN_LISTS];
-}
-RunLists;
+} RunLists;
 
 // Why the last request was not met.
-typedef enum { LACKS_BLOCK_PAGES = BLOCKS, LACKS_RECORD_PAGES = RECORDS, OVER_LIMIT } Lack;
+typedef enum {
+  LACKS_BLOCK_PAGES = BLOCKS,
+  LACKS_RECORD_PAGES = RECORDS,
+  OVER_LIMIT,
+  OVER_ALLOWANCE
+} Lack;
 
 // Everything but the table and the slabs' lists. Counts are in pages: used + idle <= limit.
-typedef RECORD {
+typedef struct RECORD {
   uint64_t used, idle, limit;
   uint64_t fewest_idle;    // since a face last set it: this many lay unused the whole time
   uint32_t lack, lacking;  // of the last refusal: a Lack, and how many pages
   uint32_t unclean;        // of the last run that was cut: pages after this many read as zeros
   PageNumber with_lines[LINE_ORDERS];  // record pages, by their longest row of free lines
   RunLists free[4];                    // by kind - IDLE
-}
-Runs;
+} Runs;
 
 // One multiplication gives a slot's number, and in its low half whether `offset` is the slot's
 // start. That is exact while a slab's bytes times its slot size are at most 2^32.

@@ -181,11 +181,8 @@ static inline PageNumber take_run(Core *core, Pool pool, uint32_t length) {
 
 // ---- Large blocks ----
 
-// Where there is a free stretch of `room` pages, the block starts it, and so can grow in place.
-static inline PageNumber take_large(Core *core, uint32_t length, uint32_t room) {
-  PageNumber first = room > length ? find_run(core, BLOCKS, room) : NO_PAGE;
-  if (first != NO_PAGE) first = cut_run(core, first, length);
-  if (first == NO_PAGE) first = take_run(core, BLOCKS, length);
+static inline PageNumber take_large(Core *core, uint32_t length) {
+  PageNumber first = take_run(core, BLOCKS, length);
   if (first != NO_PAGE) *page_at(core, first) = (Page){.kind = LARGE, .length = length};
   return first;
 }

@@ -17,6 +17,7 @@ enum {
   GROWTH = 16,
   // Longer slabs need fewer records, but are less likely ever to be empty.
   USUAL_PAGES = 4,
+  USUAL_SLOTS = 16,
   MOST_PAGES = LARGEST_SLOT / PAGE,
 };
 
@@ -35,12 +36,18 @@ static inline uint32_t order_of_states(uint32_t length, uint32_t size) {
 
 static inline uint32_t shortest_slab(uint32_t size) { return (size + PAGE - 1) / PAGE; }
 
+static inline uint32_t usual_slab(uint32_t size) {
+  uint32_t length = shortest_slab(USUAL_SLOTS * size);
+  if (length < USUAL_PAGES) return USUAL_PAGES;
+  return length < MOST_PAGES ? length : MOST_PAGES;
+}
+
 // In a class that has `pages` already. A slab's tail, and half of its slots while it is the newest,
 // lie unused; this is the length at which the two together cost least.
 static inline uint32_t slab_length(uint32_t size, uint32_t pages) {
   uint32_t best = shortest_slab(size);
   uint64_t least_waste = UINT64_MAX;
-  uint32_t least = pages / GROWTH < USUAL_PAGES ? pages / GROWTH : USUAL_PAGES;
+  uint32_t least = pages / GROWTH < usual_slab(size) ? pages / GROWTH : usual_slab(size);
   if (least > size * MOST_SLOTS / PAGE) least = size * MOST_SLOTS / PAGE;
   for (uint32_t length = least > best ? least : best;
        length <= MOST_PAGES && length * PAGE <= size * MOST_SLOTS; length++) {
@@ -56,11 +63,11 @@ static inline uint32_t slab_length(uint32_t size, uint32_t pages) {
 }
 
 // A shorter slab in an idle gap is better than a longer one on new pages.
-static inline uint32_t fit_to_idle(Core *core, uint32_t class, uint32_t length) {
+static inline uint32_t fit_to_idle(Core *core, uint32_t size_class, uint32_t length) {
   PageNumber gap = longest_run(core, IDLE + BLOCKS);
   uint32_t most = gap != NO_PAGE ? page_at(core, gap)->length : 0;
   for (uint32_t shorter = most; shorter > 0 && shorter < length; shorter--) {
-    if (shorter * PAGE % slot_size(class) * 8 <= shorter * PAGE) return shorter;
+    if (shorter * PAGE % slot_size(size_class) * 8 <= shorter * PAGE) return shorter;
   }
   return length;
 }
@@ -86,8 +93,8 @@ static inline void set_use(Core *core, uint64_t address, uint8_t use) {
 }
 
 // Returns a slab on no list, with every slot free.
-static inline PageNumber new_slab(Core *core, uint32_t class, uint32_t length) {
-  uint32_t size = slot_size(class);
+static inline PageNumber new_slab(Core *core, uint32_t size_class, uint32_t length) {
+  uint32_t size = slot_size(size_class);
   PageNumber first = take_run(core, BLOCKS, length);
   if (first == NO_PAGE) return NO_PAGE;
   uint64_t states = 0;
@@ -98,7 +105,8 @@ static inline PageNumber new_slab(Core *core, uint32_t class, uint32_t length) {
     give_run(core, first, length, (was_clean ? CLEAN : IDLE) + BLOCKS);
     return NO_PAGE;
   }
-  memset(record_at(core, states, LINE << order), FREE, LINE << order);
+  uint32_t bytes = (uint32_t)LINE << order;
+  memset(record_at(core, states, bytes), FREE, bytes);
   for (uint32_t index = 0; IS_STAMPED && index < slots_in(length, size); index++) {
     uint64_t stamp = first_stamp(core, first + index * size / PAGE);
     *word_at(core, states + index * STATE_BYTES) = stamp << STAMP_SHIFT;
@@ -106,7 +114,7 @@ static inline PageNumber new_slab(Core *core, uint32_t class, uint32_t length) {
   for (uint32_t lead = 0; lead < length; lead++) {
     *page_at(core, first + lead) = (Page){.states = states,
                                           .magic = UINT32_MAX / size + 1,
-                                          .kind = (uint8_t) class,
+                                          .kind = (uint8_t)size_class,
                                           .lead = (uint8_t)lead};
   }
   Page *slab = page_at(core, first);
@@ -160,7 +168,7 @@ static inline void take_from_slab(Core *core, PageNumber first, uint32_t size, S
 
 // Takes at most `most` slots, and returns how many. They are stored downwards from `top`, so that a
 // stack hands them out in address order.
-static inline uint32_t take_slots(Core *core, Slabs *slabs, uint32_t class, Slot *top,
+static inline uint32_t take_slots(Core *core, Slabs *slabs, uint32_t size_class, Slot *top,
                                   uint32_t most) {
   uint32_t taken = 0;
   while (taken < most && slabs->open != NO_PAGE) {
@@ -173,7 +181,7 @@ static inline uint32_t take_slots(Core *core, Slabs *slabs, uint32_t class, Slot
       remove_page(core, &slabs->open, first);
       if (IS_STAMPED) push_page(core, &slabs->full, first);
     }
-    take_from_slab(core, first, slot_size(class), top - taken, count);
+    take_from_slab(core, first, slot_size(size_class), top - taken, count);
     taken += count;
   }
   return taken;
@@ -197,13 +205,6 @@ static inline PageNumber return_slot(Core *core, Slabs *slabs, uint32_t size, Sl
   remove_page(core, &slabs->open, first);
   slabs->pages -= slab->length;
   return first;
-}
-
-// Whether moving a block to the slab that is being filled would help to empty its own.
-static inline bool is_worth_moving(Core *core, const Slabs *slabs, uint32_t size, uint64_t block) {
-  PageNumber first = slab_of(core, block);
-  const Page *slab = page_at(core, first);
-  return first != slabs->open && slab->free * 4U >= slots_in(slab->length, size) && slab->free > 0;
 }
 
 #endif

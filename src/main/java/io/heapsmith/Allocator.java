@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.heapsmith.internal.binding.BufferSpace;
 import io.heapsmith.internal.binding.Engines;
 import io.heapsmith.internal.engine.Alignments;
+import io.heapsmith.internal.pool.Blocks;
 import io.heapsmith.internal.pool.Failures;
 import io.heapsmith.internal.pool.OutOfLine;
 import io.heapsmith.internal.pool.Pool;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongBinaryOperator;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -42,13 +44,15 @@ public final class Allocator implements AutoCloseable {
 
   private final Pool pool;
   private final Handles handles;
+  private final LongBinaryOperator place;
 
   private Allocator(Pool pool) {
     this.pool = pool;
     this.handles = new Handles(pool);
+    this.place = pool::place;
   }
 
-  /** {@return a builder, set to {@code hybrid} on the default backend, with no limit} */
+  /** {@return a builder, set to {@code slab} on the default backend, with no limit} */
   public static Builder builder() {
     return new Builder();
   }
@@ -68,33 +72,34 @@ public final class Allocator implements AutoCloseable {
    */
   public Block allocate(long size, int alignment) {
     Alignments.check(alignment);
-    long interval = pool.sampling.count(size);
-    Block block = interval != 0 ? null : pool.lend(Block.LENDER, size, alignment);
-    return block != null
-        ? block
-        : OutOfLine.call(() -> blockOf(pool.allocateOrThrow(size, alignment), size, interval));
-  }
-
-  private Block blockOf(long handle, long size, long interval) {
-    Block block = new Block(pool, handle, size);
-    if (interval != 0) pool.sites.taken(handle, size, interval, block);
+    Block block = blockOrNull(size, alignment);
+    if (block == null) throw pool.noRoomFor(size);
     return block;
   }
 
   /** Like {@link #allocate(long)}, with every byte zero. */
   public Block allocateZeroed(long size) {
-    long handle = pool.allocateOrThrow(size, 1);
-    pool.blocks.zero(handle);
-    return blockOf(handle, size, pool.sampling.count(size));
+    return allocate(size).zeroed();
   }
 
   /** Like {@link #allocate(long)}, but returns null if there is no room. */
   public @Nullable Block tryAllocate(long size) {
-    long interval = pool.sampling.count(size);
-    Block block = interval != 0 ? null : pool.lend(Block.LENDER, size, 1);
-    if (block != null) return block;
-    long handle = pool.allocate(size, 1);
-    return handle == 0 ? null : OutOfLine.call(() -> blockOf(handle, size, interval));
+    return blockOrNull(size, 1);
+  }
+
+  private @Nullable Block blockOrNull(long size, int alignment) {
+    long cached = pool.allocateCached(size, alignment);
+    long handle = cached != Blocks.NO_ROOM ? cached : OutOfLine.call(place, size, alignment);
+    if (handle == Blocks.NO_ROOM) return null;
+    Block block;
+    try {
+      block = new Block(pool, handle, size);
+    } catch (VirtualMachineError e) {
+      pool.free(handle);
+      throw e;
+    }
+    if (cached == Blocks.NO_ROOM) pool.sample(handle, size, block);
+    return block;
   }
 
   /** {@return the way to blocks that have no Java object, under the same limit and statistics} */
@@ -115,7 +120,7 @@ public final class Allocator implements AutoCloseable {
 
   /** {@return the name that it was given; empty if none} */
   public String name() {
-    return pool.name;
+    return pool.name();
   }
 
   /**
@@ -146,7 +151,7 @@ public final class Allocator implements AutoCloseable {
    * estimated from samples, so a site with few bytes may be missing.
    */
   public List<AllocationSite> sites() {
-    return pool.sites.list();
+    return pool.sites();
   }
 
   /**
@@ -219,7 +224,7 @@ public final class Allocator implements AutoCloseable {
 
   /** Makes allocators. */
   public static final class Builder {
-    private Algorithm algorithm = Algorithm.HYBRID;
+    private Algorithm algorithm = Algorithm.SLAB;
     private @Nullable Backend backend;
     private long limit = Long.MAX_VALUE;
     private String name = "";
@@ -230,7 +235,10 @@ public final class Allocator implements AutoCloseable {
 
     private Builder() {}
 
-    /** What cuts slabs, and blocks of up to 64 KiB, out of its regions. */
+    /**
+     * What cuts blocks of up to 64 KiB. Any but {@code slab} does so under one lock, with a Java
+     * object for each block, and is several times slower.
+     */
     public Builder algorithm(Algorithm algorithm) {
       this.algorithm = requireNonNull(algorithm, "algorithm");
       return this;
@@ -301,10 +309,9 @@ public final class Allocator implements AutoCloseable {
      * @throws UncheckedIOException if the trace file cannot be made
      */
     public Allocator build() {
-      Settings settings =
-          new Settings(algorithm, Engines.choose(backend), limit, Settings.CALLS_TO_BIAS);
+      Settings settings = new Settings(algorithm, Engines.choose(backend), limit, delayNanos);
       Watching watching = new Watching(debug, trackLeaks, traceFile);
-      return new Allocator(new Pool(name, settings, delayNanos, watching, new PublicFailures()));
+      return new Allocator(Pool.root(name, settings, watching, new PublicFailures()));
     }
   }
 }

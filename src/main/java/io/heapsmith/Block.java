@@ -4,8 +4,6 @@ import io.heapsmith.internal.binding.Atomics;
 import io.heapsmith.internal.binding.Memory;
 import io.heapsmith.internal.binding.Ranges;
 import io.heapsmith.internal.pool.Blocks;
-import io.heapsmith.internal.pool.Loans;
-import io.heapsmith.internal.pool.OutOfLine;
 import io.heapsmith.internal.pool.Pool;
 import java.io.IOException;
 import java.lang.ref.Reference;
@@ -26,65 +24,38 @@ import org.jspecify.annotations.Nullable;
 public final class Block implements AutoCloseable {
   private static final int HUGE = Integer.MAX_VALUE;
 
-  static final Pool.Lender<Block> LENDER = Block::new;
-  private static final Loans<Block> LOANS = new BlockLoans();
+  // The block has moved, and there was no Java heap to note where: the pool is asked each time.
+  private static final int ADRIFT = -1;
 
   private final Pool pool;
 
   // An address never changes, so no race can pair it with another place's size. A block that moves
-  // points to a second Block, which nobody else sees, for the three fields below. A block that is
-  // lent points nowhere.
+  // points to a second Block, which nobody else sees, for the three fields below.
   private @Nullable Block current;
   private final long address;
 
   // 0 once closed.
   private long handle;
 
-  // An int keeps a Block at 40 bytes. For a size of HUGE or more, the pool is asked. A loan
-  // that is closed, and waits for its front to take it back, has the complement.
+  // An int keeps a Block at 40 bytes. For a size of HUGE or more, the pool is asked.
   private int size;
 
-  /** For a live handle. */
+  /** For a handle that has just been given out. */
   Block(Pool pool, long handle, long size) {
     this.pool = pool;
-    this.address = pool.blocks.locate(handle, 0, 0);
+    this.address = pool.addressOf(handle);
     // With no address, the allocator has closed in the meantime.
     this.handle = address == 0 ? 0 : handle;
     this.size = (int) Math.min(size, HUGE);
-    this.current = this;
   }
 
-  private Block(Pool pool, long lent, long address, int size) {
-    this.pool = pool;
-    this.address = address;
-    this.handle = lent;
-    this.size = size;
-  }
-
-  private static final class BlockLoans implements Loans<Block> {
-    @Override
-    public long handleOf(Block block) {
-      return block.current == null ? block.handle : 0;
-    }
-
-    @Override
-    public long addressOf(Block block) {
-      return block.address;
-    }
-
-    @Override
-    public int sizeOf(Block block) {
-      return block.requested();
-    }
-
-    @Override
-    public void end(Block block) {
-      block.handle = 0;
-    }
-
-    @Override
-    public void redeem(Block block) {
-      block.current = block;
+  Block zeroed() {
+    try {
+      pool.blocks.zero(handle);
+      return this;
+    } catch (VirtualMachineError e) {
+      close();
+      throw e;
     }
   }
 
@@ -93,23 +64,19 @@ public final class Block implements AutoCloseable {
     return other == null ? this : other;
   }
 
-  private int requested() {
-    return size < 0 ? ~size : size;
-  }
-
-  private boolean hasEnded() {
-    return handle == 0 || size < 0;
+  private boolean knowsSize() {
+    return size != HUGE && size != ADRIFT;
   }
 
   /** {@return the bytes that were requested} A closed block of 2 GiB or more no longer knows. */
   public long size() {
     Block now = now();
-    return now.size < HUGE ? now.requested() : live(pool.blocks.sizeOf(now.handle));
+    return now.knowsSize() ? now.size : live(pool.blocks.sizeOf(now.handle));
   }
 
   /** {@return whether neither the block nor its allocator has been closed} */
   public boolean isOpen() {
-    return !now().hasEnded() && !pool.closed;
+    return now().handle != 0 && !pool.closed;
   }
 
   public byte getByte(long index) {
@@ -355,28 +322,29 @@ public final class Block implements AutoCloseable {
    */
   public Block resize(long newSize) {
     if (!isOpen()) throw closed();
-    pool.persist(newSize, () -> tryResize(newSize));
+    if (live(pool.persist(newSize, () -> tryResize(newSize))) == Blocks.NO_ROOM)
+      throw pool.noRoomFor(newSize);
     return this;
   }
 
-  // The caller holds the monitor.
-  private long liveHandle() {
-    long lent = LOANS.handleOf(this);
-    if (lent != 0 && size >= 0) pool.redeem(LOANS, this, lent);
-    Block now = current;
-    if (now == null) throw closed();
-    return now.handle;
+  // The monitor is not held while a listener runs.
+  private synchronized long tryResize(long newSize) {
+    Block now = now();
+    long old = now.handle;
+    long resized = pool.tryResize(old, newSize, this);
+    if (resized == old && now.size != ADRIFT) now.size = (int) Math.min(newSize, HUGE);
+    else if (resized != Blocks.NO_ROOM && resized != Blocks.DEAD) moveTo(resized, newSize);
+    return resized;
   }
 
-  private synchronized long tryResize(long newSize) {
-    long old = liveHandle();
-    long before = pool.blocks.sizeOf(old);
-    long resized = live(pool.blocks.resize(old, newSize));
-    if (resized == Blocks.NO_ROOM) return resized;
-    pool.sites.resized(old, resized, newSize, pool.sampling.count(newSize - before), this);
-    if (resized == old) now().size = (int) Math.min(newSize, HUGE);
-    else current = new Block(pool, resized, newSize);
-    return resized;
+  private void moveTo(long moved, long newSize) {
+    Block now = now();
+    try {
+      current = new Block(pool, moved, newSize);
+    } catch (VirtualMachineError noHeap) {
+      now.size = ADRIFT;
+      now.handle = moved;
+    }
   }
 
   /**
@@ -386,11 +354,10 @@ public final class Block implements AutoCloseable {
    * @return whether it moved, which makes its earlier views and addresses stale
    */
   public synchronized boolean relocate() {
-    long old = liveHandle();
-    long moved = live(pool.blocks.relocate(old));
+    long old = now().handle;
+    long moved = live(pool.relocate(old, this));
     if (moved == old) return false;
-    pool.sites.resized(old, moved, pool.blocks.sizeOf(moved), 0, this);
-    current = new Block(pool, moved, now().size);
+    moveTo(moved, pool.blocks.sizeOf(moved));
     return true;
   }
 
@@ -428,39 +395,32 @@ public final class Block implements AutoCloseable {
   /** Gives the block back. Any thread may do so, and doing it again does nothing. */
   @Override
   public void close() {
-    long lent = LOANS.handleOf(this);
-    if (lent == 0 || !pool.takeBackQuickly(LOANS, this, lent)) OutOfLine.run(this::closeSlowly);
+    Block now = now();
+    long open = now.handle;
+    if (open == 0) return;
+    try {
+      if (pool.free(open)) now.handle = 0;
+      else closeAfterRace();
+    } catch (HeapDamagedException freedAllTheSame) {
+      now.handle = 0;
+      throw freedAllTheSame;
+    } finally {
+      // Or else it might be counted as dropped.
+      Reference.reachabilityFence(this);
+    }
   }
 
-  private void closeSlowly() {
-    long lent = current == null ? markLoanClosed() : 0;
-    if (lent != 0) pool.takeBack(LOANS, this, lent);
-    Block now = current;
-    long open = now == null ? 0 : now.handle;
-    if (now == null || open == 0) return;
+  // Another thread has closed it, or is moving it; then its new place must be closed.
+  private synchronized void closeAfterRace() {
+    Block now = now();
+    pool.free(now.handle);
     now.handle = 0;
-    if (!pool.free(open)) closeAfterRace(now, open);
-    // Or else it might be counted as dropped.
-    Reference.reachabilityFence(this);
-  }
-
-  // Once it is marked, nobody redeems it.
-  private synchronized long markLoanClosed() {
-    long lent = size >= 0 ? LOANS.handleOf(this) : 0;
-    if (lent != 0) size = ~size;
-    return lent;
-  }
-
-  // Another thread has closed it, or is resizing it; then its new place must be closed.
-  private synchronized void closeAfterRace(Block seen, long open) {
-    if (current == seen) pool.free(open);
-    else close();
   }
 
   @Override
   public String toString() {
     if (isOpen()) return "Block[" + size() + " bytes]";
-    return now().size < HUGE ? "Block[" + now().requested() + " bytes, closed]" : "Block[closed]";
+    return now().knowsSize() ? "Block[" + now().size + " bytes, closed]" : "Block[closed]";
   }
 
   private long at(long index, int length) {
@@ -473,10 +433,10 @@ public final class Block implements AutoCloseable {
 
   private long range(long index, long length) {
     Block now = now();
-    if (now.hasEnded() || pool.closed) throw closed();
-    long whole = now.size < HUGE ? now.size : live(pool.blocks.sizeOf(now.handle));
+    if (now.handle == 0 || pool.closed) throw closed();
+    long whole = now.knowsSize() ? now.size : live(pool.blocks.sizeOf(now.handle));
     if (index < 0 || length < 0 || length > whole - index) throw Pool.outside(index, length, whole);
-    return now.address + index;
+    return now.size == ADRIFT ? pool.locate(now.handle, index, length) : now.address + index;
   }
 
   private long aligned(long index, int width) {
@@ -498,7 +458,7 @@ public final class Block implements AutoCloseable {
 
   private IllegalStateException closed() {
     return new IllegalStateException(
-        pool.closed && !now().hasEnded()
+        pool.closed && now().handle != 0
             ? "the block's allocator is closed"
             : "the block is closed");
   }

@@ -48,25 +48,26 @@ public final class Handles {
    */
   public long allocate(long size, int alignment) {
     Alignments.check(alignment);
-    return counted(pool.allocateOrThrow(size, alignment), size);
-  }
-
-  private long counted(long handle, long size) {
-    long interval = handle == 0 ? 0 : pool.sampling.count(size);
-    if (interval != 0) pool.sites.taken(handle, size, interval, null);
+    long handle = pool.allocate(size, alignment);
+    if (handle == Blocks.NO_ROOM) throw pool.noRoomFor(size);
     return handle;
   }
 
   /** Like {@link #allocate(long)}, with every byte zero. */
   public long allocateZeroed(long size) {
     long handle = allocate(size);
-    pool.blocks.zero(handle);
-    return handle;
+    try {
+      pool.blocks.zero(handle);
+      return handle;
+    } catch (VirtualMachineError e) {
+      pool.free(handle);
+      throw e;
+    }
   }
 
   /** Like {@link #allocate(long)}, but returns 0 if there is no room. */
   public long tryAllocate(long size) {
-    return counted(pool.allocate(size, 1), size);
+    return pool.allocate(size, 1);
   }
 
   /**
@@ -76,9 +77,8 @@ public final class Handles {
    * @throws AllocationFailedException if there is no room; the block is then unchanged
    */
   public long reallocate(long handle, long size) {
-    long before = pool.blocks.sizeOf(handle);
-    long resized = pool.persist(size, () -> pool.live(pool.blocks.resize(handle, size), handle));
-    pool.sites.resized(handle, resized, size, pool.sampling.count(size - before), null);
+    long resized = pool.live(pool.persist(size, () -> pool.tryResize(handle, size, null)), handle);
+    if (resized == Blocks.NO_ROOM) throw pool.noRoomFor(size);
     return resized;
   }
 
@@ -89,9 +89,7 @@ public final class Handles {
    * @return its handle from now on, which is the same one unless it moved
    */
   public long relocate(long handle) {
-    long moved = pool.live(pool.blocks.relocate(handle), handle);
-    if (moved != handle) pool.sites.resized(handle, moved, pool.blocks.sizeOf(moved), 0, null);
-    return moved;
+    return pool.live(pool.relocate(handle, null), handle);
   }
 
   /** Gives a block back; does nothing with 0. Any thread may do so, once. */

@@ -40,12 +40,11 @@ class AllocatorTest {
   }
 
   @Test
-  void theDefaultIsHybridThroughJna() {
+  void theDefaultIsSlabThroughJna() {
     try (Allocator allocator = Allocator.builder().build()) {
       assertThat(allocator.stats())
           .isEqualTo(
-              new AllocatorStats(
-                  0, 0, 0, 0, 0, Long.MAX_VALUE, 0, 0, Algorithm.HYBRID, Backend.JNA));
+              new AllocatorStats(0, 0, 0, 0, 0, Long.MAX_VALUE, 0, 0, Algorithm.SLAB, Backend.JNA));
     }
   }
 

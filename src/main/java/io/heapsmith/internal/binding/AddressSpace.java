@@ -13,22 +13,26 @@ public interface AddressSpace {
 
   /**
    * Whether addresses are real, and pages cost nothing until used and go back one by one. If not, a
-   * mapping is in memory from the start, and can only go back whole.
+   * mapping is in memory from the start, may hold anything, and can only go back whole.
    */
   boolean isPaged();
 
   long largestMapping();
 
-  /** Returns at least {@code size} bytes, or null if the system refuses. */
-  @Nullable Mapping map(long size);
+  /**
+   * Returns at least {@code least} bytes, and about {@code wish} if it can; or null.
+   *
+   * @param spared how much of the limit it should leave for other mappings, if it can
+   */
+  @Nullable Mapping map(long least, long wish, long spared);
+
+  /** Returns the address of zeros that lie outside the limit, or 0 if the system refuses. */
+  long mapTable(long size);
 
   /** Whether the system refused the last mapping. */
   boolean wasRefused();
 
-  /** Whether {@link #release} can be expected to work. */
-  boolean canRelease(long start, long size);
-
-  /** Gives whole pages back. Returns false if they may be in memory still, with their bytes. */
+  /** Gives pages back. Returns false if they may be in memory still, with their bytes. */
   boolean release(long start, long size);
 
   /** A little-endian buffer that keeps its memory safe to touch. */

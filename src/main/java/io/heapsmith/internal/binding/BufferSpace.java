@@ -6,7 +6,8 @@ import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
@@ -30,12 +31,19 @@ public final class BufferSpace implements AddressSpace {
 
   private final long limit;
   private final NavigableMap<Long, Buffer> buffers = new ConcurrentSkipListMap<>();
+  private final Queue<Long> tables = new ConcurrentLinkedQueue<>();
   private boolean refused;
 
   public BufferSpace(long limit) {
     this.limit = limit & -Pages.pageSize();
     Map<Long, Buffer> all = buffers;
-    Pages.CLEANER.register(this, () -> all.keySet().forEach(Windows::forget));
+    Queue<Long> allTables = tables;
+    Pages.CLEANER.register(
+        this,
+        () -> {
+          all.keySet().forEach(Windows::forget);
+          allTables.forEach(Windows::forget);
+        });
   }
 
   @Override
@@ -49,7 +57,7 @@ public final class BufferSpace implements AddressSpace {
   }
 
   @Override
-  public synchronized @Nullable Mapping map(long size) {
+  public synchronized @Nullable Mapping map(long size, long unused, long spared) {
     refused = false;
     long taken = 0;
     long vacant = 0;
@@ -64,11 +72,26 @@ public final class BufferSpace implements AddressSpace {
     // Buffers cannot be joined. So once a sixteenth of the limit is outgrown, all the rest is taken
     // in one piece, in which freed memory serves any size.
     long step = Math.max(size, Math.min(Math.max(taken, FIRST), LARGEST_STEP));
-    long wish = taken + step > limit / 16 ? Math.min(limit - taken, LARGEST) : step;
+    long rest = Math.min(Math.max(size, (limit - taken - spared) & -Pages.pageSize()), LARGEST);
+    long wish = taken + step > limit / 16 ? rest : step;
     ByteBuffer bytes = allocate(wish);
     if (bytes == null && wish > size) bytes = allocate(step < wish ? step : size);
     refused = bytes == null;
     return bytes == null ? null : use(vacant != 0 ? vacant : Windows.makeUpAddress(), bytes);
+  }
+
+  @Override
+  public synchronized long mapTable(long size) {
+    try {
+      ByteBuffer bytes = ByteBuffer.allocateDirect(Math.toIntExact(size)).order(LITTLE_ENDIAN);
+      long start = Windows.makeUpAddress();
+      tables.add(start);
+      Windows.show(start, bytes);
+      return start;
+    } catch (OutOfMemoryError e) {
+      refused = true;
+      return 0;
+    }
   }
 
   private static @Nullable ByteBuffer allocate(long size) {
@@ -92,15 +115,10 @@ public final class BufferSpace implements AddressSpace {
   }
 
   @Override
-  public boolean canRelease(long start, long size) {
-    Buffer buffer = buffers.get(start);
-    return buffer != null && buffer.size == size;
-  }
-
-  @Override
   public synchronized boolean release(long start, long size) {
-    if (!canRelease(start, size)) return false;
-    buffers.put(start, new Buffer(Objects.requireNonNull(buffers.get(start)).bytes, size, false));
+    Buffer buffer = buffers.get(start);
+    if (buffer == null || buffer.size != size) return false;
+    buffers.put(start, new Buffer(buffer.bytes, size, false));
     Windows.hide(start);
     return true;
   }

@@ -75,6 +75,12 @@ public final class CApi {
 
   static native byte heapsmith_internal_release(long pages, long size);
 
+  static native long heapsmith_internal_map(long size, long isTable);
+
+  static native byte heapsmith_internal_give_back(long start, long size, long evenLocked);
+
+  static native long heapsmith_internal_slab(long core, long request, long a, long b, long c);
+
   static native byte heapsmith_internal_is_unlocked(long pages, long size);
 
   static native byte heapsmith_internal_fence_all_threads();

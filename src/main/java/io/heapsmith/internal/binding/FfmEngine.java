@@ -27,6 +27,7 @@ public final class FfmEngine extends JnaEngine {
     static final MethodHandle ALLOCATE_BATCH =
         C.link("heapsmith_allocate_batch", long.class, 4, false);
     static final MethodHandle FREE_BATCH = C.link("heapsmith_free_batch", long.class, 3, false);
+    static final MethodHandle SLAB = C.link("heapsmith_internal_slab", long.class, 5, false);
 
     static {
       C.close();
@@ -111,6 +112,14 @@ public final class FfmEngine extends JnaEngine {
   long freeBatchAt(long address, long count) {
     try {
       return (long) Calls.FREE_BATCH.invokeExact(heap, address, count);
+    } catch (Throwable e) {
+      throw unexpected(e);
+    }
+  }
+
+  static long slab(long core, long request, long a, long b, long c) {
+    try {
+      return (long) Calls.SLAB.invokeExact(core, request, a, b, c);
     } catch (Throwable e) {
       throw unexpected(e);
     }

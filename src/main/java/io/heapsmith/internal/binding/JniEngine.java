@@ -65,6 +65,8 @@ public final class JniEngine extends JnaEngine {
     return freeBatch0(heap, address, count);
   }
 
+  static native long slab0(long core, long request, long a, long b, long c);
+
   private static native long allocate0(long heap, long size);
 
   private static native long reallocate0(long heap, long block, long size);

@@ -12,26 +12,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Mapped pages. Only the garbage collector unmaps them, all together. */
 public final class MappedSpace implements AddressSpace {
-  /**
-   * Unused addresses on both sides of a mapping. A stale view can overwrite a block's recorded
-   * place and size, but not with numbers that reach further than this.
-   */
-  public static final int MARGIN = 2 << 20;
-
-  private static final long FIRST_MAPPING = 64 << 20;
+  // Unused addresses after a mapping. A call that races with the free of its own handle may pair
+  // one block's place with another's size, and so reach this far.
+  private static final int MARGIN = 64 << 10;
 
   // Like those of Windows, but it keeps the mappings while a slice of it is reachable.
   private record Window(long start, ByteBuffer bytes) {}
 
-  private final long limit;
   private final Keepers keepers = new Keepers();
   private final Map<Long, Window> windows = new HashMap<>();
   private @Nullable Window recent;
-  private long mapped;
-  private boolean refused;
+  private volatile boolean refused;
+  private volatile long lastTable;
 
-  public MappedSpace(long limit) {
-    this.limit = limit;
+  public MappedSpace() {
     keepers.add(this);
   }
 
@@ -45,41 +39,53 @@ public final class MappedSpace implements AddressSpace {
     return 1L << 44;
   }
 
-  // Addresses cost nothing. Doubling keeps mappings few, and leaves a block room to grow in place.
   @Override
-  public synchronized @Nullable Mapping map(long size) {
-    long usual = Math.max(mapped, 2 * Math.min(FIRST_MAPPING / 2, limit)) & -Pages.pageSize();
-    for (long wish = Math.max(usual, 2 * size); ; wish = (wish / 4) & -Pages.pageSize()) {
-      long tried = Math.max(wish, size);
-      long start = CApi.heapsmith_pages_map(tried + 2 * MARGIN);
-      refused = start == 0;
-      if (!refused) {
-        keepers.keep(new Mapping(start, tried + 2 * MARGIN));
-        mapped += tried;
-        return new Mapping(start + MARGIN, tried);
-      }
-      if (tried == size) return null;
+  public @Nullable Mapping map(long least, long wish, long spared) {
+    for (long size = wish; ; size = Math.max(size / 4, least)) {
+      long start = keep(wholePages(size) + MARGIN, false);
+      if (start != 0) return new Mapping(start, wholePages(size));
+      if (size <= least) return null;
     }
   }
 
   @Override
-  public synchronized boolean wasRefused() {
-    return refused;
+  public long mapTable(long size) {
+    long start = keep(wholePages(size), true);
+    if (start != 0) lastTable = start;
+    return start;
   }
 
-  @Override
-  public boolean canRelease(long start, long size) {
+  private static long wholePages(long size) {
+    return (size + Pages.pageSize() - 1) & -Pages.pageSize();
+  }
+
+  private long keep(long size, boolean isTable) {
+    long start = CApi.heapsmith_internal_map(size, isTable ? 1 : 0);
+    refused = start == 0;
     try {
-      return CApi.heapsmith_internal_is_unlocked(start, size) != 0;
+      if (start != 0) keepers.keep(new Mapping(start, size));
+      return start;
+    } catch (OutOfMemoryError e) {
+      CApi.heapsmith_pages_unmap(start, size);
+      throw e;
     } finally {
       Reference.reachabilityFence(this);
     }
   }
 
   @Override
+  public boolean wasRefused() {
+    return refused;
+  }
+
+  // Pages that the program locked by their address stay. If a table is locked too, then it locked
+  // all of its memory, and that asks only that what is in use is not swapped out.
+  @Override
   public boolean release(long start, long size) {
     try {
-      return CApi.heapsmith_internal_release(start, size) != 0;
+      return CApi.heapsmith_internal_give_back(start, size, 0) != 0
+          || (CApi.heapsmith_internal_is_unlocked(lastTable, 1) == 0
+              && CApi.heapsmith_internal_give_back(start, size, 1) != 0);
     } finally {
       Reference.reachabilityFence(this);
     }

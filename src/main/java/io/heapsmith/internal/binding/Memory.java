@@ -18,6 +18,7 @@ public final class Memory {
   private static final @Nullable MethodHandle PUT_INT = RawAccess.store(int.class);
   private static final @Nullable MethodHandle GET_LONG = RawAccess.load(long.class);
   private static final @Nullable MethodHandle PUT_LONG = RawAccess.store(long.class);
+  private static final @Nullable MethodHandle EXCHANGE_LONG = RawAccess.compareAndSetLong();
 
   private Memory() {}
 
@@ -108,6 +109,18 @@ public final class Memory {
       if (PUT_LONG != null) PUT_LONG.invokeExact(address, value);
       else Windows.at(address).putLong(Windows.index(address), value);
       Reference.reachabilityFence(keeper);
+    } catch (Throwable e) {
+      throw unchecked(e);
+    }
+  }
+
+  /** Like that of {@link Atomics}, and quicker. The address is aligned. */
+  public static boolean compareAndSetLong(Object keeper, long address, long expected, long value) {
+    if (EXCHANGE_LONG == null) return Atomics.compareAndSetLong(keeper, address, expected, value);
+    try {
+      boolean done = (boolean) EXCHANGE_LONG.invokeExact(address, expected, value);
+      Reference.reachabilityFence(keeper);
+      return done;
     } catch (Throwable e) {
       throw unchecked(e);
     }

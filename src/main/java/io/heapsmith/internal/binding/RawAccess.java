@@ -4,6 +4,7 @@ import static java.lang.invoke.MethodType.methodType;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.lang.invoke.VarHandle;
 import java.lang.reflect.Field;
 import java.util.Locale;
@@ -28,30 +29,43 @@ final class RawAccess {
     return find(type, true);
   }
 
-  private static @Nullable MethodHandle find(Class<?> type, boolean store) {
+  /** Takes an aligned address, the expected value and the new one. */
+  static @Nullable MethodHandle compareAndSetLong() {
     if (CApi.problem() != null) return null;
     try {
-      return FOREIGN ? inSegment(type, store) : inUnsafe(type, store);
+      if (FOREIGN) return inSegment("JAVA_LONG", VarHandle.AccessMode.COMPARE_AND_SET);
+      MethodType type = methodType(boolean.class, Object.class, long.class, long.class, long.class);
+      return inUnsafe("compareAndSwapLong", type).bindTo(null);
     } catch (ReflectiveOperationException | RuntimeException forbidden) {
       return null;
     }
   }
 
-  private static MethodHandle inUnsafe(Class<?> type, boolean store)
+  private static @Nullable MethodHandle find(Class<?> type, boolean store) {
+    if (CApi.problem() != null) return null;
+    try {
+      if (FOREIGN) {
+        String layout = "JAVA_" + upperCase(type) + (type == byte.class ? "" : "_UNALIGNED");
+        return inSegment(layout, store ? VarHandle.AccessMode.SET : VarHandle.AccessMode.GET);
+      }
+      String name = upperCase(type).charAt(0) + type.getName().substring(1);
+      return store
+          ? inUnsafe("put" + name, methodType(void.class, long.class, type))
+          : inUnsafe("get" + name, methodType(type, long.class));
+    } catch (ReflectiveOperationException | RuntimeException forbidden) {
+      return null;
+    }
+  }
+
+  private static MethodHandle inUnsafe(String name, MethodType type)
       throws ReflectiveOperationException {
     Class<?> unsafe = Class.forName("sun.misc.Unsafe");
     Field instance = unsafe.getDeclaredField("theUnsafe");
     instance.setAccessible(true);
-    String name = upperCase(type).charAt(0) + type.getName().substring(1);
-    return MethodHandles.publicLookup()
-        .findVirtual(
-            unsafe,
-            (store ? "put" : "get") + name,
-            store ? methodType(void.class, long.class, type) : methodType(type, long.class))
-        .bindTo(instance.get(null));
+    return MethodHandles.publicLookup().findVirtual(unsafe, name, type).bindTo(instance.get(null));
   }
 
-  private static MethodHandle inSegment(Class<?> type, boolean store)
+  private static MethodHandle inSegment(String layout, VarHandle.AccessMode mode)
       throws ReflectiveOperationException {
     Class<?> segment = Class.forName("java.lang.foreign.MemorySegment");
     Class<?> layouts = Class.forName("java.lang.foreign.ValueLayout");
@@ -59,12 +73,9 @@ final class RawAccess {
         segment
             .getMethod("reinterpret", long.class)
             .invoke(segment.getField("NULL").get(null), Long.MAX_VALUE);
-    String layout = "JAVA_" + upperCase(type) + (type == byte.class ? "" : "_UNALIGNED");
     VarHandle value =
         (VarHandle) layouts.getMethod("varHandle").invoke(layouts.getField(layout).get(null));
-    return value
-        .toMethodHandle(store ? VarHandle.AccessMode.SET : VarHandle.AccessMode.GET)
-        .bindTo(everything);
+    return value.toMethodHandle(mode).bindTo(everything);
   }
 
   private static String upperCase(Class<?> type) {

@@ -11,6 +11,11 @@ public interface Blocks {
     return new IllegalStateException("the allocator is closed");
   }
 
+  /** Whether a range lies in a block of this size, which may be {@link #DEAD}. */
+  static boolean holds(long size, long index, long length) {
+    return (size | index | length) >= 0 && length <= size - index;
+  }
+
   /** The size and the alignment are valid. Returns a handle or {@link #NO_ROOM}. */
   long allocate(long size, int alignment);
 
@@ -32,9 +37,10 @@ public interface Blocks {
   /** Zeroes a block that has just been allocated. */
   void zero(long handle);
 
-  Usage usage();
+  /** Corrects the figures, for a watcher whose blocks are not quite those that it takes. */
+  void correct(long requested, long blocks, long cached, long stranded);
 
-  /** Gives back what is kept only to be used again, or to be watched. */
+  /** Frees what a watcher keeps for itself. */
   void flush();
 
   /** Ends every block, whatever is found wrong on the way. */

@@ -4,88 +4,51 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Counts bytes against a limit. The root counts every page that may be in memory, idle ones too. A
- * child counts only the pages that it and its own children use.
+ * The counts of an allocator and its descendants, and its limit. A root holds every page that may
+ * be in memory, idle ones too; a child holds only its slabs, their states, and its large blocks.
  */
 final class Budget {
   final long limit;
-  private final @Nullable Budget parent;
-  private final AtomicLong held = new AtomicLong();
-  private final AtomicLong peak = new AtomicLong();
-  private final AtomicLong charges = new AtomicLong();
+  final @Nullable Budget parent;
+
+  // Written under the supply's lock, and read with none.
+  final AtomicLong held = new AtomicLong();
+  final AtomicLong peak = new AtomicLong();
+  final AtomicLong growths = new AtomicLong();
+  final AtomicLong unusedInSlabs = new AtomicLong();
+
+  final AtomicLong refusals = new AtomicLong();
+
+  // Under the lock of Caches, and without what the caches have not settled yet.
+  long requested;
+  long blocks;
+  long cached;
+  long stranded;
 
   Budget(@Nullable Budget parent, long limit) {
     this.parent = parent;
     this.limit = limit;
   }
 
-  long held() {
-    return held.get();
+  void hold(long bytes) {
+    if (bytes > held.get()) growths.setRelease(growths.get() + 1);
+    if (bytes > peak.get()) peak.setRelease(bytes);
+    held.setRelease(bytes);
   }
 
-  long peak() {
-    return peak.get();
+  /** The core itself keeps the root's limit, so this leaves the root out. */
+  long allowance() {
+    return parent == null ? Long.MAX_VALUE : Math.min(limit - held.get(), parent.allowance());
   }
 
-  long charges() {
-    return charges.get();
+  void charge(long bytes, long unused) {
+    for (Budget budget = this; budget != null; budget = budget.parent) {
+      if (budget.parent != null) budget.hold(budget.held.get() + bytes);
+      budget.unusedInSlabs.setRelease(budget.unusedInSlabs.get() + unused);
+    }
   }
 
-  long headroom() {
-    return limit - held.get();
-  }
-
-  /** Returns false, with nothing changed, if that would pass the limit. */
-  boolean charge(long bytes) {
-    if (bytes == 0) return true;
-    if (!reserve(bytes)) return false;
-    confirm();
-    return true;
-  }
-
-  private boolean reserve(long bytes) {
-    long before;
-    do {
-      before = held.get();
-      if (bytes > limit - before) return false;
-    } while (!held.compareAndSet(before, before + bytes));
-    return true;
-  }
-
-  private void confirm() {
-    long now = held.get();
-    if (now > peak.get()) peak.accumulateAndGet(now, Math::max);
-    charges.incrementAndGet();
-  }
-
-  /** Counts pages that are in memory whether the limit allows it or not. */
-  void admit(long bytes) {
-    peak.accumulateAndGet(held.addAndGet(bytes), Math::max);
-  }
-
-  void refund(long bytes) {
-    held.addAndGet(-bytes);
-  }
-
-  /** Charges this and every ancestor but the root, or none of them. Confirm or refund it. */
-  boolean chargeBelowRoot(long bytes) {
-    if (parent == null) return true;
-    if (bytes > headroomBelowRoot() || !reserve(bytes)) return false;
-    if (parent.chargeBelowRoot(bytes)) return true;
-    refund(bytes);
-    return false;
-  }
-
-  /** The root has agreed too, so the charge enters the statistics. */
-  void confirmBelowRoot() {
-    for (Budget budget = this; budget.parent != null; budget = budget.parent) budget.confirm();
-  }
-
-  void refundBelowRoot(long bytes) {
-    for (Budget budget = this; budget.parent != null; budget = budget.parent) budget.refund(bytes);
-  }
-
-  long headroomBelowRoot() {
-    return parent == null ? Long.MAX_VALUE : Math.min(headroom(), parent.headroomBelowRoot());
+  boolean isWithin(Budget ancestor) {
+    return this == ancestor || (parent != null && parent.isWithin(ancestor));
   }
 }

@@ -1,142 +1,174 @@
 package io.heapsmith.internal.pool;
 
+import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
+import static io.heapsmith.internal.slab.Classes.CLASSES;
+import static io.heapsmith.internal.slab.Classes.slotSize;
+
+import io.heapsmith.internal.binding.Memory;
+import io.heapsmith.internal.sites.Sampler;
 import java.util.Arrays;
-import java.util.BitSet;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One front's freed blocks: a stack for each class. The common allocation pops a block and opens
- * its cell, or makes a {@link Loans loan} of it. All the stacks lie in one array:
+ * For each class a bin, which is a stack of slots. Any thread frees into its own cache. Whoever
+ * calls it is inside its gate, or holds its monitor.
  *
- * <pre>
- * | BOTTOM | block | block | ... room ... | END |        a block: | its next handle | its address |
- * </pre>
- *
- * A stack starts with no room, and moves to a longer one whenever it proves too short. The cache is
- * its front's lock too, which saves those calls a load.
+ * <p>A call can fail with an error at any step but the last, so the step that others can see comes
+ * last, and only plain stores follow it.
  */
-final class Cache extends BiasedLock {
-  // A class misses about once in as many calls as its stack is deep.
-  private static final int DEEPEST = 64;
-  private static final int FIRST_DEPTH = 4;
-  private static final long MOST_CLASS_BYTES = 256 << 10;
+final class Cache {
+  private static final long[] NO_BIN = {};
+  private static final int[] NO_COUNTS = new int[CLASSES];
+  private static final long[][] NO_BINS = new long[CLASSES][];
 
-  private static final int WORDS = 2;
-  // Neither is a handle.
-  private static final long BOTTOM = 0;
-  private static final long END = -1;
-  private static final long[] NO_STACKS = {BOTTOM, 0, END};
-  // The tops start a cache line away from whatever lies before them.
-  private static final int PADDING = 32;
+  static {
+    Arrays.fill(NO_BINS, NO_BIN);
+  }
 
-  final Directory directory;
-  private long[] stacks = NO_STACKS;
-  private final char[] tops = new char[PADDING + SizeClasses.COUNT];
-  private final char[] bottoms = new char[SizeClasses.COUNT];
-  private final byte[] depths = new byte[SizeClasses.COUNT];
-  private final BitSet withRoom = new BitSet();
-  private final int classBytes;
-  private int used = NO_STACKS.length + 1;
+  final Gate gate;
+  final Shelves shelves;
+  final Sampler sampler;
+  private final long tag;
+  private final long[] single = new long[2];
 
-  /** The sizes of the front's live blocks, added up. */
+  private int[] counts = NO_COUNTS;
+  private long[][] bins = NO_BINS;
+  long untilSample;
+
+  // What its calls have added to the live blocks, and how much of that the budgets know.
   long requested;
+  long blocks;
+  long settledBytes;
+  long settledBlocks;
 
-  /** Where the block that was taken last lies. */
-  long lastAddress;
+  /** Calls under its monitor since it was last emptied. */
+  int lockedCalls;
 
-  long end0, end1, end2, end3, end4, end5, end6;
+  /** Whether {@link Caches} knows of it. If not, it keeps no slot. */
+  boolean isListed;
 
-  Cache(Directory directory, Settings settings) {
-    super(settings.callsToBias());
-    this.directory = directory;
-    classBytes = (int) Math.min(MOST_CLASS_BYTES, settings.limit() / 256);
+  private long granted;
+
+  Cache(@Nullable Thread owner, Shelves shelves, Sampler sampler) {
+    this.gate = new Gate(owner);
+    this.shelves = shelves;
+    this.sampler = sampler;
+    this.tag = shelves.tenant.tag;
   }
 
-  /** Returns the handle of a block that is not live, but counts as requested; or 0. */
-  long take(int size, int alignment) {
-    int sizeClass = SizeClasses.of(size, alignment);
-    long[] all = stacks;
-    int top = tops[PADDING + sizeClass];
-    lastAddress = all[top + 1];
-    long handle = all[top];
-    if (handle == BOTTOM) return 0;
-    tops[PADDING + sizeClass] = (char) (top - WORDS);
+  /** Returns {@link Blocks#NO_ROOM} if the bin is empty. */
+  long pop(int sizeClass, int size, long details) {
+    int count = counts[sizeClass] - 1;
+    if (count < 0) return NO_ROOM;
+    long[] bin = bins[sizeClass];
+    long handle = bin[2 * count];
+    Memory.putLong(this, bin[2 * count + 1], State.live(handle, tag) | details);
+    counts[sizeClass] = count;
     requested += size;
+    blocks++;
     return handle;
   }
 
-  /** Returns the handle of a live block, or 0 if the class has none. */
-  long allocate(int size, int alignment) {
-    long handle = take(size, alignment);
-    if (handle != 0) directory.open(handle, lastAddress, size, alignment);
-    return handle;
-  }
-
-  /** Returns false, with nothing changed, unless the block is live and its stack has room. */
-  boolean free(long handle) {
-    long at = directory.cellOf(handle);
-    if (at == 0) return false;
-    long cell = directory.read(at);
-    if (!Cell.is(Cell.LIVE, cell, handle)
-        || !push(handle + Handle.ONE_STAMP, Directory.blockOf(handle, at, cell))) return false;
-    requested -= Cell.size(cell);
-    directory.write(at, Cell.freed(cell));
+  /**
+   * Frees a slot whose state was seen to be live. The exchange is the whole check: of any frees
+   * that race, one wins. Returns false if this one did not, or the bin is full.
+   */
+  boolean push(int sizeClass, long handle, long stateAddress, long state) {
+    int count = counts[sizeClass];
+    long[] bin = bins[sizeClass];
+    long next = State.successor(handle);
+    int size = State.size(state);
+    if (2 * count == bin.length
+        || !Memory.compareAndSetLong(this, stateAddress, state, State.cached(next))) return false;
+    bin[2 * count] = next;
+    bin[2 * count + 1] = stateAddress;
+    counts[sizeClass] = count + 1;
+    requested -= size;
+    blocks--;
     return true;
   }
 
-  /** Returns false if the stack is full. */
-  boolean push(long handle, long address) {
-    int sizeClass = Handle.sizeClass(handle);
-    long[] all = stacks;
-    int top = tops[PADDING + sizeClass] + WORDS;
-    if (all[top] == END) return false;
-    tops[PADDING + sizeClass] = (char) top;
-    all[top + 1] = address;
-    all[top] = handle;
+  // ---- Under the monitor. `spare` is how many more bytes the caches may be granted. ----
+
+  long allocate(int sizeClass, int size, long details, AtomicLong spare) {
+    if (counts[sizeClass] == 0) {
+      long[] bin = deepen(sizeClass, spare);
+      if (bin == NO_BIN)
+        return shelves.take(sizeClass, single, 1) == 0 ? NO_ROOM : handOut(single, size, details);
+      counts[sizeClass] = shelves.take(sizeClass, bin, (bin.length / 2 + 1) / 2);
+    }
+    return pop(sizeClass, size, details);
+  }
+
+  /** For a slot that did not come from a bin. */
+  long handOut(long[] slot, int size, long details) {
+    Memory.putLong(this, slot[1], State.live(slot[0], tag) | details);
+    requested += size;
+    blocks++;
+    return slot[0];
+  }
+
+  // The older half of a full bin goes: the newer is more likely to be in the processor's cache.
+  boolean free(int sizeClass, long handle, long stateAddress, long state, AtomicLong spare) {
+    long[] bin = bins[sizeClass];
+    if (2 * counts[sizeClass] == bin.length) bin = deepen(sizeClass, spare);
+    if (bin == NO_BIN) return freeInSlab(sizeClass, handle, stateAddress, state);
+    if (2 * counts[sizeClass] == bin.length) {
+      int kept = counts[sizeClass] / 2;
+      shelves.put(sizeClass, bin, counts[sizeClass] - kept);
+      System.arraycopy(bin, bin.length - 2 * kept, bin, 0, 2 * kept);
+      counts[sizeClass] = kept;
+    }
+    return push(sizeClass, handle, stateAddress, state);
+  }
+
+  boolean freeInSlab(int sizeClass, long handle, long stateAddress, long state) {
+    single[0] = State.successor(handle);
+    single[1] = stateAddress;
+    if (!Memory.compareAndSetLong(this, stateAddress, state, State.cached(single[0]))) return false;
+    requested -= State.size(state);
+    blocks--;
+    shelves.giveBack(sizeClass, single, 1);
     return true;
   }
 
-  /** The first class from this one on that has ever had a stack, or -1. */
-  int nextClass(int from) {
-    return withRoom.nextSetBit(from);
+  // A bin starts shallow, and doubles at each miss. With no Java heap left, it stays as it is.
+  private long[] deepen(int sizeClass, AtomicLong spare) {
+    int depth = bins[sizeClass].length / 2;
+    int deeper = Math.min(Math.max(2 * depth, 2), shelves.deepest(sizeClass));
+    long more = (long) (deeper - depth) * slotSize(sizeClass);
+    if (!isListed || more == 0 || more > spare.get()) return bins[sizeClass];
+    try {
+      if (counts == NO_COUNTS) counts = new int[CLASSES];
+      if (bins == NO_BINS) bins = NO_BINS.clone();
+      bins[sizeClass] = Arrays.copyOf(bins[sizeClass], 2 * deeper);
+      granted += more;
+      spare.addAndGet(-more);
+    } catch (OutOfMemoryError shallow) {
+      // The call can go on without it.
+    }
+    return bins[sizeClass];
   }
 
-  int count(int sizeClass) {
-    return (tops[PADDING + sizeClass] - bottoms[sizeClass]) / WORDS;
+  /** The gate is shut. */
+  void empty(AtomicLong spare) {
+    for (int sizeClass = 1; bins != NO_BINS && sizeClass < CLASSES; sizeClass++) {
+      shelves.giveBack(sizeClass, bins[sizeClass], counts[sizeClass]);
+      counts[sizeClass] = 0;
+      bins[sizeClass] = NO_BIN;
+    }
+    spare.addAndGet(granted);
+    granted = 0;
+    lockedCalls = 0;
   }
 
-  /** The handle of a cached block; the oldest is 0. */
-  long peek(int sizeClass, int age) {
-    return stacks[bottoms[sizeClass] + WORDS * (1 + age)];
-  }
-
-  void dropOldest(int sizeClass, int count) {
-    int first = bottoms[sizeClass] + WORDS;
-    int kept = count(sizeClass) - count;
-    System.arraycopy(stacks, first + WORDS * count, stacks, first, WORDS * kept);
-    tops[PADDING + sizeClass] = (char) (bottoms[sizeClass] + WORDS * kept);
-  }
-
-  /** Makes a stack deeper, if it may be. Returns its depth. */
-  int deepen(int sizeClass) {
-    int deepest = Math.max(1, Math.min(DEEPEST, classBytes / SizeClasses.capacity(sizeClass)));
-    int depth = Math.min(deepest, Math.max(FIRST_DEPTH, 4 * depths[sizeClass]));
-    if (depth == depths[sizeClass]) return depth;
-    int bottom = used;
-    int words = WORDS * count(sizeClass);
-    used += WORDS * (depth + 2);
-    if (used > stacks.length) stacks = Arrays.copyOf(stacks, used + used / 2);
-    System.arraycopy(stacks, bottoms[sizeClass] + WORDS, stacks, bottom + WORDS, words);
-    stacks[used - WORDS] = END;
-    bottoms[sizeClass] = (char) bottom;
-    tops[PADDING + sizeClass] = (char) (bottom + words);
-    depths[sizeClass] = (byte) depth;
-    withRoom.set(sizeClass);
-    return depth;
-  }
-
-  void close() {
-    Arrays.fill(tops, (char) 0);
-    Arrays.fill(bottoms, (char) 0);
-    stacks = NO_STACKS;
+  /** Any thread may ask, with no lock. */
+  long bytes() {
+    int[] now = counts;
+    long bytes = 0;
+    for (int sizeClass = 1; sizeClass < CLASSES; sizeClass++)
+      bytes += (long) now[sizeClass] * slotSize(sizeClass);
+    return bytes;
   }
 }

@@ -6,11 +6,13 @@ import java.util.List;
 
 /** What was found while an allocator and its children closed. */
 public final class Closing {
+  private static final Usage NOTHING = new Usage(0, 0, 0, 0);
+
   final List<Leak> leaks = new ArrayList<>();
   final List<RuntimeException> failures = new ArrayList<>();
 
   // Of the allocator that is closing now.
-  Usage open = Usage.NONE;
+  Usage open = NOTHING;
   String origins = "";
 
   void attempt(Runnable step) {
@@ -23,7 +25,7 @@ public final class Closing {
 
   void noteLeak(String allocator) {
     if (open.blocks() > 0) leaks.add(new Leak(allocator, open.blocks(), open.requested(), origins));
-    open = Usage.NONE;
+    open = NOTHING;
     origins = "";
   }
 

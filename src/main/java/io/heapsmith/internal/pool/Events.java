@@ -27,12 +27,14 @@ final class Events {
     if (wanted()) Refusal.emit(allocator, size, held, limit);
   }
 
-  static void grew(long bytes, long held) {
-    if (wanted()) Growth.emit(bytes, held);
-  }
-
-  static void gaveBack(long bytes, long held) {
-    if (wanted()) GiveBack.emit(bytes, held);
+  /** It never throws: the caller is in the midst of taking or giving pages. */
+  static void changed(long bytes, long held) {
+    try {
+      if (wanted() && bytes > 0) Growth.emit(bytes, held);
+      if (wanted() && bytes < 0) GiveBack.emit(-bytes, held);
+    } catch (VirtualMachineError | LinkageError lost) {
+      // Only the event is.
+    }
   }
 
   @Name("heapsmith.Refusal")

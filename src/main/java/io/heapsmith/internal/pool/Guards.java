@@ -29,7 +29,6 @@ final class Guards implements Blocks {
   private final Failures failures;
   private final Map<Long, Guarded> open = new HashMap<>();
   private final Queue<Guarded> heldBack = new ArrayDeque<>();
-  private long openBytes;
   private long heldBackBytes;
 
   Guards(Blocks inner, Failures failures) {
@@ -56,7 +55,7 @@ final class Guards implements Blocks {
     fill(block, front, size, UNWRITTEN);
     fill(block, front + size, GUARD_BYTES, GUARD);
     open.put(handle, block);
-    openBytes += size;
+    inner.correct(size - block.length(), 0, 0, 0);
     return handle;
   }
 
@@ -75,14 +74,15 @@ final class Guards implements Blocks {
 
   private void holdBack(Guarded block) {
     open.remove(block.handle);
-    openBytes -= block.size;
     if (block.length() > MOST_HELD_BACK) {
+      inner.correct(block.length() - block.size, 0, 0, 0);
       inner.free(block.handle);
       return;
     }
     fill(block, 0, block.length(), POISON);
     heldBack.add(block);
     heldBackBytes += block.length();
+    inner.correct(-block.size, -1, block.length(), 0);
   }
 
   // It always moves, so that a view kept across a resize is found out.
@@ -116,7 +116,6 @@ final class Guards implements Blocks {
     Guarded block = new Guarded(handle, old.front, size);
     open.remove(old.handle);
     open.put(handle, block);
-    openBytes += size - old.size;
     return block;
   }
 
@@ -129,7 +128,7 @@ final class Guards implements Blocks {
   @Override
   public synchronized long locate(long handle, long index, long length) {
     Guarded block = open.get(handle);
-    return block == null || !Directory.holds(block.size, index, length)
+    return block == null || !Blocks.holds(block.size, index, length)
         ? 0
         : inner.locate(handle, block.front + index, length);
   }
@@ -141,9 +140,8 @@ final class Guards implements Blocks {
   }
 
   @Override
-  public synchronized Usage usage() {
-    Usage below = inner.usage();
-    return new Usage(openBytes, open.size(), below.cached() + heldBackBytes, below.stranded());
+  public void correct(long requested, long blocks, long cached, long stranded) {
+    inner.correct(requested, blocks, cached, stranded);
   }
 
   @Override
@@ -156,10 +154,8 @@ final class Guards implements Blocks {
   public synchronized void close(Closing closing) {
     closing.attempt(() -> letGoDownTo(0));
     inner.close(closing);
-    closing.open = new Usage(openBytes, open.size(), 0, 0);
     open.clear();
     heldBack.clear();
-    openBytes = 0;
     heldBackBytes = 0;
   }
 
@@ -167,6 +163,7 @@ final class Guards implements Blocks {
     while (heldBackBytes > bytes) {
       Guarded oldest = heldBack.remove();
       heldBackBytes -= oldest.length();
+      inner.correct(oldest.length(), 1, -oldest.length(), 0);
       try {
         check(oldest, 0, oldest.length(), POISON, "write after free");
       } finally {

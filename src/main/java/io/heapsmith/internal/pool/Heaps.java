@@ -1,206 +1,196 @@
 package io.heapsmith.internal.pool;
 
-import static java.util.Objects.requireNonNull;
+import static io.heapsmith.internal.slab.Classes.LARGEST_SLOT;
+import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 
-import java.util.LinkedHashSet;
+import io.heapsmith.internal.binding.AddressSpace;
+import io.heapsmith.internal.binding.Engines;
+import io.heapsmith.internal.binding.Pages;
+import io.heapsmith.internal.binding.Ranges;
+import io.heapsmith.internal.engine.Engine;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.Map;
 
-/** One front's regions. It cuts from the one with the least room, so that the others can empty. */
-final class Heaps {
-  // A heap's header takes under a tenth of this.
-  private static final int SMALLEST_REGION = 32 << 10;
-  // Enough for any algorithm's header and rounding, beside an eighth of the request.
-  private static final int OVERHEAD = 12 << 10;
-  // No algorithm writes further than this past a block that it cuts.
-  private static final int LONGEST_REFILL = 4096;
-  // A region's room is a guess, and each wrong one is corrected. This bounds one call's share.
-  private static final int MOST_TRIES = 8;
-  // At the limit, a region is walked for free pages once this share of it has been freed.
-  private static final int RIPE_SHARE = 16;
+/**
+ * For an allocator with an algorithm other than {@code slab}: that algorithm cuts the small blocks,
+ * from heaps that are themselves blocks of the store. One lock guards it all.
+ */
+final class Heaps implements Blocks {
+  private static final int SMALLEST_HEAP = 16 << 10;
+  private static final int LARGEST_HEAP = 1 << 20;
+  // How many heaps are asked before a new one is made.
+  private static final int GLANCE = 4;
 
+  private static final class Heap {
+    final long handle;
+    final int size;
+    final Engine engine;
+    long requested;
+    int blocks;
+
+    Heap(long handle, int size, Engine engine) {
+      this.handle = handle;
+      this.size = size;
+      this.engine = engine;
+    }
+  }
+
+  private record Cut(Heap heap, long offset, long size, int alignment) {}
+
+  private final Blocks inner;
   private final Settings settings;
-  private final Supply supply;
-  private final Directory directory;
-  private final SizeIndex<Region> byRoom = new SizeIndex<>();
-  private final Set<Region> loose = new LinkedHashSet<>();
-  private final Set<Region> ripe = new LinkedHashSet<>();
-  private @Nullable Region newest;
-  private long spanBytes;
-  private long stranded;
+  private final AddressSpace space;
+  private final long largestHeap;
+  private final Deque<Heap> heaps = new ArrayDeque<>();
+  private final Map<Long, Cut> cuts = new HashMap<>();
+  private long held;
 
-  Heaps(Settings settings, Supply supply, Directory directory) {
+  // These handles are odd, and the store's are even.
+  private long lastHandle = 1;
+
+  Heaps(Blocks inner, Settings settings, AddressSpace space, long limit) {
+    this.inner = inner;
     this.settings = settings;
-    this.supply = supply;
-    this.directory = directory;
+    this.space = space;
+    largestHeap = Math.max(SMALLEST_HEAP, Math.min(LARGEST_HEAP, limit / 16 & -PAGE));
   }
 
-  /** The bytes that are held, and lie free between blocks. */
-  long stranded() {
-    return stranded;
+  @Override
+  public synchronized long allocate(long size, int alignment) {
+    if (size > Math.min(LARGEST_SLOT, largestHeap / 4)) return inner.allocate(size, alignment);
+    long handle = cutFromAny(GLANCE, size, alignment);
+    if (handle == NO_ROOM && addHeap(size + alignment)) handle = cutFromAny(1, size, alignment);
+    return handle != NO_ROOM ? handle : cutFromAny(heaps.size(), size, alignment);
   }
 
-  /** Returns the handle of a block that is not live yet, or 0. */
-  long cut(int size, int alignment) {
-    if (directory.isFull()) return 0;
-    for (int tries = 0; tries < MOST_TRIES; tries++) {
-      Region region = candidate(size, tries);
-      if (region == null || !reopen(region, size, alignment)) break;
-      long handle = cutFrom(region, size, alignment);
-      if (handle != 0) return handle;
-    }
-    return OutOfLine.call(() -> cutAfterWrongGuesses(size, alignment));
-  }
-
-  // The tightest guesses are the likeliest to be wrong, so each try asks for twice the room.
-  private @Nullable Region candidate(int size, int tries) {
-    Region region = byRoom.atLeast((long) size << tries);
-    if (region == null) region = byRoom.largest();
-    return region != null && region.room >= size ? region : null;
-  }
-
-  // Without a look at the newest region, each run of wrong guesses would add an empty one.
-  private long cutAfterWrongGuesses(int size, int alignment) {
-    Region region = newest;
-    long handle =
-        region != null && region.room >= size && reopen(region, size, alignment)
-            ? cutFrom(region, size, alignment)
-            : 0;
-    return handle != 0 ? handle : cutFromNewRegion(size, alignment);
-  }
-
-  /** Like {@link #cut}, but only from a region that is fuller than the block's own sparse one. */
-  long cutToRelocate(long block, int size, int alignment) {
-    Region source = regionOf(block);
-    if (!source.isSparse()) return 0;
-    byRoom.remove(source);
-    long handle = 0;
-    for (int tries = 0; handle == 0 && tries < MOST_TRIES; tries++) {
-      Region target = byRoom.atLeast(size);
-      if (target == null || target.free > source.free) break;
-      if (!reopen(target, size, alignment)) {
-        // At the limit, the pages that earlier moves have emptied pay for this one.
-        shed(target);
-        shed(size);
-        shed(source);
-        if (!reopen(target, size, alignment)) break;
+  // A heap that has no room goes to the back.
+  private long cutFromAny(int most, long size, int alignment) {
+    for (int asked = Math.min(most, heaps.size()); asked > 0; asked--) {
+      Heap heap = heaps.getFirst();
+      long offset = heap.engine.allocateAligned(size, Math.max(alignment, 16));
+      if (offset != 0) {
+        cuts.put(lastHandle += 2, new Cut(heap, offset, size, alignment));
+        count(heap, size, 1);
+        return lastHandle;
       }
-      handle = cutFrom(target, size, alignment);
+      heaps.addLast(heaps.removeFirst());
     }
-    index(source);
-    return handle;
+    return NO_ROOM;
   }
 
-  /** Charges as many of the pages that a region gave back as one cut could touch. */
-  private boolean reopen(Region region, int size, int alignment) {
-    if (region.released == 0) return true;
-    long reach = Supply.wholePages(size + alignment + LONGEST_REFILL) + 2L * Supply.PAGE;
-    int bytes = (int) Math.min(region.released, reach);
-    if (!supply.charge(bytes)) return false;
-    stranded += bytes;
-    loosen(region, bytes);
-    region.released -= bytes;
+  private void count(Heap heap, long requested, int blocks) {
+    heap.requested += requested;
+    heap.blocks += blocks;
+    inner.correct(requested, blocks, 0, -requested);
+  }
+
+  private boolean addHeap(long needed) {
+    long wish = Math.max(Math.max(held, SMALLEST_HEAP), (2 * needed + 3 * PAGE) & -PAGE);
+    int size = (int) Math.min(wish, largestHeap);
+    long handle = inner.allocate(size, PAGE);
+    if (handle == NO_ROOM) return false;
+    Pages pages = Pages.over(space.view(inner.locate(handle, 0, size), size));
+    Engine engine = Engines.over(pages, settings.algorithm(), settings.backend());
+    engine.create();
+    heaps.addFirst(new Heap(handle, size, engine));
+    held += size;
+    inner.correct(-size, -1, 0, size);
     return true;
   }
 
-  private long cutFrom(Region region, int size, int alignment) {
-    long handle = region.cut(size, alignment);
-    index(region);
-    if (handle != 0) {
-      stranded -= size;
-      region.decay.fellTo(0);
-    }
+  private void removeHeap(Heap heap) {
+    heaps.remove(heap);
+    held -= heap.size;
+    inner.correct(heap.size, 1, 0, -heap.size);
+    inner.free(heap.handle);
+  }
+
+  @Override
+  public synchronized boolean free(long handle) {
+    Cut cut = cuts.remove(handle);
+    if (cut == null) return isStores(handle) && inner.free(handle);
+    cut.heap.engine.free(cut.offset);
+    count(cut.heap, -cut.size, -1);
+    if (cut.heap.blocks == 0 && heaps.size() > 1) removeHeap(cut.heap);
+    return true;
+  }
+
+  // The store's handle of a heap must not be of use to anyone who guesses it.
+  private boolean isStores(long handle) {
+    long size = inner.sizeOf(handle);
+    return size != DEAD
+        && (size > LARGEST_HEAP || heaps.stream().noneMatch(heap -> heap.handle == handle));
+  }
+
+  @Override
+  public synchronized long resize(long handle, long size) {
+    Cut cut = cuts.get(handle);
+    if (cut == null) return isStores(handle) ? inner.resize(handle, size) : DEAD;
+    long usable = cut.heap.engine.usableSize(cut.offset);
+    long moved = size <= usable && 2 * size > usable ? NO_ROOM : allocate(size, cut.alignment);
+    if (moved != NO_ROOM) return move(handle, moved, Math.min(size, cut.size));
+    if (size > usable) return NO_ROOM;
+    cuts.put(handle, new Cut(cut.heap, cut.offset, size, cut.alignment));
+    count(cut.heap, size - cut.size, 0);
     return handle;
   }
 
-  // Regions double in size, so that a quiet front holds little and a busy one has few.
-  private long cutFromNewRegion(int size, int alignment) {
-    long least = Supply.wholePages(size + size / 8 + alignment + OVERHEAD);
-    long usual = Math.min(Math.max(spanBytes, 4L * size), settings.limit() / 8);
-    long wish = Supply.wholePages(Math.max(SMALLEST_REGION, Math.min(usual, Region.LARGEST)));
-    long bytes = Math.min(Math.max(least, wish), supply.available());
-    Span span = bytes < least ? null : supply.take(bytes, false);
-    if (span == null && bytes > least) span = supply.take(least, false);
-    if (span == null) return 0;
-    Region region = new Region(span, settings, supply, directory);
-    newest = region;
-    spanBytes += span.size;
-    stranded += region.free;
-    loosen(region, region.free);
-    long handle = cutFrom(region, size, alignment);
-    if (handle == 0) retire(region);
-    return handle;
+  private long move(long from, long to, long bytes) {
+    Ranges.copy(this, locate(from, 0, 0), this, locate(to, 0, 0), bytes);
+    free(from);
+    return to;
   }
 
-  void free(long handle, int size) {
-    Region region = regionOf(handle);
-    region.free(handle, size);
-    stranded += size;
-    if (region.isEmpty()) {
-      OutOfLine.run(() -> retire(region));
-    } else {
-      index(region);
-      loosen(region, size);
+  @Override
+  public synchronized long relocate(long handle) {
+    Cut cut = cuts.get(handle);
+    if (cut == null) return isStores(handle) ? inner.relocate(handle) : DEAD;
+    if (cut.heap == heaps.getFirst() || cut.heap.requested > cut.heap.size / 2) return handle;
+    long moved = cutFromAny(1, cut.size, cut.alignment);
+    return moved == NO_ROOM ? handle : move(handle, moved, cut.size);
+  }
+
+  @Override
+  public synchronized long sizeOf(long handle) {
+    Cut cut = cuts.get(handle);
+    if (cut != null) return cut.size;
+    return isStores(handle) ? inner.sizeOf(handle) : DEAD;
+  }
+
+  @Override
+  public synchronized long locate(long handle, long index, long length) {
+    if (!Blocks.holds(sizeOf(handle), index, length)) return 0;
+    Cut cut = cuts.get(handle);
+    if (cut == null) return inner.locate(handle, index, length);
+    return inner.locate(cut.heap.handle, cut.offset + index, length);
+  }
+
+  @Override
+  public synchronized void zero(long handle) {
+    Cut cut = cuts.get(handle);
+    if (cut == null) inner.zero(handle);
+    else Ranges.fill(this, locate(handle, 0, 0), cut.size, (byte) 0);
+  }
+
+  @Override
+  public void correct(long requested, long blocks, long cached, long stranded) {
+    inner.correct(requested, blocks, cached, stranded);
+  }
+
+  @Override
+  public synchronized void flush() {
+    for (Heap heap : List.copyOf(heaps)) {
+      if (heap.blocks == 0) removeHeap(heap);
     }
   }
 
-  private Region regionOf(long handle) {
-    return (Region) requireNonNull(directory.ownerOf(handle));
-  }
-
-  private void index(Region region) {
-    byRoom.put(region, region.room < Region.SMALLEST_CUT ? 0 : region.room);
-  }
-
-  private void loosen(Region region, int bytes) {
-    if (!supply.space.isPaged()) return;
-    long ripeAt = region.span.size / RIPE_SHARE;
-    if (region.loose == 0) loose.add(region);
-    if (region.loose < ripeAt && region.loose + bytes >= ripeAt) ripe.add(region);
-    region.loose = Math.min(region.loose + bytes, Region.LARGEST);
-  }
-
-  private void settle(Region region) {
-    loose.remove(region);
-    ripe.remove(region);
-    region.loose = 0;
-  }
-
-  private void retire(Region region) {
-    settle(region);
-    if (region == newest) newest = null;
-    byRoom.remove(region);
-    directory.remove(region.first);
-    spanBytes -= region.span.size;
-    stranded -= region.free - region.released;
-    supply.free(region.span, region.released);
-  }
-
-  /** The regions that may have free pages to give back. */
-  List<Region> loose() {
-    return List.copyOf(loose);
-  }
-
-  /** Gives a region's free pages back. Returns how many bytes that was. */
-  int shed(Region region) {
-    if (region.loose == 0) return 0;
-    settle(region);
-    int bytes = region.releaseFreePages(supply.space);
-    supply.refund(bytes);
-    stranded -= bytes;
-    return bytes;
-  }
-
-  /** Gives back about {@code bytes} of free pages, from regions that are worth the walk. */
-  long shed(long bytes) {
-    long shed = 0;
-    while (shed < bytes && !ripe.isEmpty()) shed += shed(ripe.iterator().next());
-    return shed;
-  }
-
-  void close() {
-    for (Region region : loose()) settle(region);
-    stranded = 0;
+  @Override
+  public synchronized void close(Closing closing) {
+    inner.close(closing);
+    heaps.clear();
+    cuts.clear();
   }
 }

@@ -1,56 +1,133 @@
 package io.heapsmith.internal.pool;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-
 import java.security.PrivilegedAction;
-import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
-import java.util.function.BooleanSupplier;
+import java.util.PriorityQueue;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Ticks for one tree of allocators, while it is in use or has memory to give back. All janitors
- * share one daemon thread, which ends when none has work.
+ * share one daemon thread, which ends when none has work. Its loop needs no Java heap, so it
+ * outlives an {@link OutOfMemoryError}; an executor's does not.
  */
-final class Janitor {
-  private static final long LINGER_MS = 500;
-  private static final ScheduledThreadPoolExecutor THREAD = newExecutor();
+final class Janitor implements Comparable<Janitor> {
+  private static final long LINGER_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+  // So that two times can be compared by their difference.
+  private static final long LONGEST_DELAY = Long.MAX_VALUE / 4;
 
-  // An allocator may keep its first, smallest region: that is not worth a thread's waking.
+  // An allocator may keep its first few slabs: those are not worth a thread's waking.
   private static final long TRIFLE = 32 << 10;
 
-  private final long delayNanos;
-  private final Budget budget;
-  private final BooleanSupplier tick;
-  private volatile boolean awake;
-  private @Nullable Future<?> next;
-  private boolean stopped;
+  // Its monitor guards the fields below that change.
+  private static final PriorityQueue<Janitor> DUE = new PriorityQueue<>();
+  private static boolean hasThread;
 
-  /** A tick returns whether it left work. With a delay of 0 there are none. */
-  Janitor(long delayNanos, Budget budget, BooleanSupplier tick) {
-    this.budget = budget;
-    this.delayNanos = delayNanos;
-    this.tick = tick;
-    stopped = delayNanos == 0;
+  private final long delayNanos;
+  private final Budget root;
+  private final Caches caches;
+  private final Paging pages;
+  private volatile boolean isAwake;
+  private boolean isQueued;
+  private boolean isStopped;
+  private long dueAt;
+
+  /** With a delay of 0 there are no ticks. */
+  Janitor(long delayNanos, Budget root, Caches caches, Paging pages) {
+    this.delayNanos = Math.min(delayNanos, LONGEST_DELAY);
+    this.root = root;
+    this.caches = caches;
+    this.pages = pages;
+    isAwake = isStopped = delayNanos == 0;
   }
 
-  private static ScheduledThreadPoolExecutor newExecutor() {
-    ScheduledThreadPoolExecutor executor = new ScheduledThreadPoolExecutor(1, Janitor::newThread);
-    executor.setKeepAliveTime(LINGER_MS, MILLISECONDS);
-    executor.allowCoreThreadTimeOut(true);
-    executor.setRemoveOnCancelPolicy(true);
-    return executor;
+  /**
+   * One cached slot keeps a whole slab, so each tick empties the caches, and the next gives back
+   * what that set free. Returns whether work is left.
+   */
+  private boolean tick() {
+    boolean wasInUse = caches.emptyWithin(root, false);
+    return pages.endPeriod() || wasInUse;
+  }
+
+  /** Has one more tick begin after now. It never throws: the caller's own work is done. */
+  void wake() {
+    if (!isAwake && root.held.get() > TRIFLE) schedule();
+  }
+
+  private void schedule() {
+    synchronized (DUE) {
+      try {
+        if (!isQueued && !isStopped) {
+          dueAt = System.nanoTime() + delayNanos;
+          isQueued = DUE.add(this);
+          DUE.notifyAll();
+        }
+        if (!hasThread && isQueued) newThread().start();
+        hasThread |= isQueued;
+        isAwake = true;
+      } catch (VirtualMachineError | LinkageError later) {
+        // The next wake tries again.
+      }
+    }
+  }
+
+  void stop() {
+    synchronized (DUE) {
+      isAwake = isStopped = true;
+      if (isQueued) DUE.remove(this);
+      DUE.notifyAll();
+    }
+  }
+
+  @Override
+  public int compareTo(Janitor other) {
+    return Long.signum(dueAt - other.dueAt);
+  }
+
+  private static void work() {
+    while (tickNext()) {}
+  }
+
+  // A method of its own, so that the thread keeps no allocator reachable while it waits.
+  private static boolean tickNext() {
+    Janitor janitor = awaitNext();
+    if (janitor == null) return false;
+    boolean hasWork = true;
+    try {
+      hasWork = janitor.tick();
+    } catch (VirtualMachineError | LinkageError | RuntimeException nextTime) {
+      // Giving back goes on at the next tick.
+    }
+    if (hasWork) janitor.schedule();
+    return true;
+  }
+
+  private static @Nullable Janitor awaitNext() {
+    synchronized (DUE) {
+      long endsAt = System.nanoTime() + LINGER_NANOS;
+      for (long left;
+          (left = (DUE.isEmpty() ? endsAt : DUE.element().dueAt) - System.nanoTime()) > 0; ) {
+        try {
+          DUE.wait(left / 1_000_000 + 1);
+        } catch (InterruptedException | OutOfMemoryError ignored) {
+          // The thread is shared, so nobody may end it.
+        }
+      }
+      Janitor next = DUE.poll();
+      hasThread = next != null;
+      if (next != null) next.isAwake = next.isQueued = false;
+      return next;
+    }
   }
 
   // It inherits nothing from the application that happens to start it.
   @SuppressWarnings("removal") // before Java 24, a thread remembers its maker's callers
-  private static Thread newThread(Runnable work) {
+  private static Thread newThread() {
     PrivilegedAction<Thread> make =
         () -> {
           ThreadGroup top = Thread.currentThread().getThreadGroup();
           while (top.getParent() != null) top = top.getParent();
-          Thread thread = new Thread(top, work, "heapsmith-janitor", 0, false);
+          Thread thread = new Thread(top, Janitor::work, "heapsmith-janitor", 0, false);
           thread.setContextClassLoader(null);
           thread.setDaemon(true);
           return thread;
@@ -58,30 +135,5 @@ final class Janitor {
     return Runtime.version().feature() < 24
         ? java.security.AccessController.doPrivileged(make)
         : make.run();
-  }
-
-  /** Has one more tick begin after now. */
-  void wake() {
-    if (!awake && budget.held() > TRIFLE) schedule();
-  }
-
-  private synchronized void schedule() {
-    if (awake) return;
-    awake = true;
-    try {
-      if (!stopped) next = THREAD.schedule(this::run, delayNanos, NANOSECONDS);
-    } catch (OutOfMemoryError noThread) {
-      // The caller's own work is done and must not be lost. The tick waits in the queue.
-    }
-  }
-
-  private void run() {
-    awake = false;
-    if (tick.getAsBoolean()) schedule();
-  }
-
-  synchronized void stop() {
-    stopped = true;
-    if (next != null) next.cancel(false);
   }
 }

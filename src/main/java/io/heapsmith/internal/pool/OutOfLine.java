@@ -4,64 +4,72 @@ import static java.lang.invoke.MethodType.methodType;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
-import java.lang.invoke.MethodType;
 import java.util.function.LongBinaryOperator;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
-/**
- * Makes a call that the JIT compiler cannot inline. It would otherwise pull a rare path into the
- * common one, which then spills its registers and is too large to join its own caller. With rare
- * paths inside rare paths, compiling one method took seconds, while the common one waited.
- */
+/** The way from a common call into a rare one. */
 public final class OutOfLine {
+  // Frames of at least 128 bytes, compiled or not: more than any step of a rare call needs.
+  private static final int FRAMES = 32;
+
   @SuppressWarnings("FieldCanBeFinal") // the compiler sees through a final one
-  private static MethodHandle apply =
-      find(LongBinaryOperator.class, "applyAsLong", methodType(long.class, long.class, long.class));
+  private static MethodHandle apply;
 
-  @SuppressWarnings("FieldCanBeFinal")
-  private static MethodHandle get = find(Supplier.class, "get", methodType(Object.class));
-
-  @SuppressWarnings("FieldCanBeFinal")
-  private static MethodHandle run = find(Runnable.class, "run", methodType(void.class));
+  static {
+    try {
+      apply =
+          MethodHandles.publicLookup()
+              .findVirtual(
+                  LongBinaryOperator.class,
+                  "applyAsLong",
+                  methodType(long.class, long.class, long.class));
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("the JDK has no LongBinaryOperator.applyAsLong", e);
+    }
+  }
 
   private OutOfLine() {}
 
-  private static MethodHandle find(Class<?> type, String name, MethodType signature) {
-    try {
-      return MethodHandles.publicLookup().findVirtual(type, name, signature);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("the JDK has no " + type + "." + name, e);
-    }
-  }
-
-  public static void run(Runnable action) {
-    try {
-      run.invokeExact(action);
-    } catch (Throwable e) {
-      throw unchecked(e);
-    }
-  }
-
-  @SuppressWarnings("unchecked") // the supplier's own type
-  public static <T extends @Nullable Object> T call(Supplier<T> supplier) {
-    try {
-      return (T) (Object) get.invokeExact(supplier);
-    } catch (Throwable e) {
-      throw unchecked(e);
-    }
-  }
-
-  private static RuntimeException unchecked(Throwable thrown) {
-    if (thrown instanceof Error error) throw error;
-    return thrown instanceof RuntimeException e ? e : new IllegalStateException(thrown);
-  }
-
-  static long call(LongBinaryOperator operation, long first, long second) {
+  /**
+   * Makes a call that the JIT compiler cannot inline. It would otherwise pull the rare path into
+   * the common one, which then spills its registers and is too large to join its own caller.
+   */
+  public static long call(LongBinaryOperator operation, long first, long second) {
     try {
       return (long) apply.invokeExact(operation, first, second);
+    } catch (RuntimeException | Error e) {
+      throw e;
     } catch (Throwable e) {
-      throw unchecked(e);
+      throw new IllegalStateException(e);
     }
+  }
+
+  /** If the stack is nearly full, overflows it now, and not between two steps of a rare call. */
+  static void needStack() {
+    descend(FRAMES, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  }
+
+  // Arguments that no register holds are what makes a compiled frame large.
+  private static void descend(
+      int left,
+      long a,
+      long b,
+      long c,
+      long d,
+      long e,
+      long f,
+      long g,
+      long h,
+      long i,
+      long j,
+      long k,
+      long l,
+      long m,
+      long n,
+      long o,
+      long p,
+      long q,
+      long r,
+      long s) {
+    if (left > 0) descend(left - 1, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s);
   }
 }

@@ -2,7 +2,10 @@ package io.heapsmith.internal.pool;
 
 import static io.heapsmith.internal.pool.Blocks.DEAD;
 import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
+import static io.heapsmith.internal.slab.Classes.LARGEST_SLOT;
+import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 
+import io.heapsmith.Algorithm;
 import io.heapsmith.AllocationSite;
 import io.heapsmith.AllocatorStats;
 import io.heapsmith.internal.census.Census;
@@ -14,27 +17,24 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongBinaryOperator;
 import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One allocator in its tree: its name, its budget, its children, and what happens when a request
- * finds no room. Its monitor guards the set of children, and is never held while it calls out.
+ * One allocator in its tree: its name, its children, and what is tried before a request is refused.
+ * Its monitor guards the set of children, and is never held while it calls out.
  */
-public final class Pool extends Shortcut implements Counted {
+public final class Pool implements Counted {
   // A listener that keeps saying "try again" is believed this often without freeing anything.
   private static final int PATIENCE = 16;
-
-  /** What a whole tree shares. */
-  private record Tree(Arenas arenas, Janitor janitor, Watching watching, Failures failures) {}
+  // After so many small requests in a row for which emptying the caches did not make room, and a
+  // listener did, it is living at the limit; then the caches are emptied once in so many.
+  private static final int STEADY = 8;
+  private static final int EVICTIONS_PER_EMPTYING = 1024;
 
   public final Blocks blocks;
-  public final String name;
-  public final Sites sites;
-  public final Sampling sampling;
 
   /** The largest request that could ever be met. */
   public final long largest;
@@ -42,76 +42,59 @@ public final class Pool extends Shortcut implements Counted {
   /** Blocks read this with no lock, as they would an array's element. */
   public boolean closed;
 
+  private final String name;
   private final @Nullable Pool parent;
   private final Tree tree;
-  private final Settings settings;
+  private final Watching watching;
+  private final Failures failures;
+  private final Tenant tenant;
   private final Budget budget;
+  private final Sites sites;
   private final Store store;
+  private final boolean isWatched;
   private final Set<Pool> children = new LinkedHashSet<>();
-  private final AtomicLong refusals = new AtomicLong();
-  private final Object closingLock = new Object();
-  private final LongBinaryOperator allocateSlowly = this::place;
-  private final LongBinaryOperator freeSlowly = this::release;
+  private final LongBinaryOperator allocateSlowly = this::allocateSlowly;
+  private final LongBinaryOperator freeSlowly = this::freeSlowly;
   private volatile @Nullable Pressure pressure;
+  private int evictions; // a guide only, so threads may lose counts
+  private boolean hasEnded; // under the tenant's monitor
 
-  /** A root. With a delay of 0, memory goes back only when it is asked to. */
-  public Pool(
-      String name, Settings settings, long delayNanos, Watching watching, Failures failures) {
-    this.parent = null;
-    this.name = name;
-    this.settings = settings;
-    budget = new Budget(null, settings.limit());
-    sites = new Sites(name, budget::peak);
-    sampling = new Sampling(sites);
-    tree =
-        new Tree(
-            new Arenas(budget), new Janitor(delayNanos, budget, this::tick), watching, failures);
-    store = newStore(tree, settings, budget, 0);
-    blocks = watching.inFrontOf(store, false, failures);
-    largest = largestIn(tree, settings);
-    Census.enrol(this);
+  public static Pool root(String name, Settings settings, Watching watching, Failures failures) {
+    Tree tree = new Tree(settings);
+    Pool root = new Pool(name, null, tree, tree.root, watching, failures);
+    Census.enrol(root);
+    return root;
   }
 
-  private Pool(Pool parent, String name, long limit) {
+  private Pool(
+      String name,
+      @Nullable Pool parent,
+      Tree tree,
+      Budget budget,
+      Watching watching,
+      Failures failures) {
+    this.name = name;
     this.parent = parent;
-    this.name = name;
-    tree = parent.tree;
-    settings = parent.settings.within(limit);
-    budget = new Budget(parent.budget, limit);
-    sites = parent.sites.child();
-    sampling = new Sampling(sites);
-    store = newStore(tree, settings, budget, idOf(Thread.currentThread()));
-    blocks = tree.watching.inFrontOf(store, true, tree.failures);
-    largest = largestIn(tree, settings);
-  }
-
-  private Store newStore(Tree tree, Settings settings, Budget budget, int firstArena) {
-    // A watcher must see every call, so then our own shortcut leads nowhere.
-    Shortcut shortcut = tree.watching.isOn() ? new Shortcut() : this;
-    Fronts fronts = new Fronts(settings, tree.arenas, budget, firstArena, shortcut);
-    return new Store(fronts, tree.arenas.space, tree.janitor, this::reclaim);
-  }
-
-  private static long largestIn(Tree tree, Settings settings) {
-    return Math.min(settings.limit() & -Supply.PAGE, tree.arenas.space.largestMapping())
-        - tree.watching.overhead();
+    this.tree = tree;
+    this.budget = budget;
+    this.watching = watching;
+    this.failures = failures;
+    long limit = parent == null ? budget.limit : Math.min(budget.limit, parent.tenant.limit);
+    largest = Math.min(limit & -PAGE, tree.space.largestMapping()) - watching.overhead();
+    sites = parent == null ? new Sites(name, budget.peak::get) : parent.sites.child();
+    tenant = tree.admit(budget, limit);
+    store = new Store(tree, tenant, sites);
+    boolean isSlab = tree.settings.algorithm() == Algorithm.SLAB;
+    Blocks cut = isSlab ? store : new Heaps(store, tree.settings, tree.space, limit);
+    blocks = watching.inFrontOf(cut, parent != null, failures);
+    isWatched = blocks != store;
   }
 
   public synchronized Pool child(String name, long limit) {
     if (closed) throw Blocks.closed();
-    Pool child = new Pool(this, name, limit);
+    Pool child = new Pool(name, this, tree, new Budget(budget, limit), watching, failures);
     children.add(child);
     return child;
-  }
-
-  @Override
-  public String name() {
-    return name;
-  }
-
-  @Override
-  public List<AllocationSite> sites() {
-    return sites.list();
   }
 
   @Override
@@ -119,111 +102,161 @@ public final class Pool extends Shortcut implements Counted {
     return children.isEmpty() ? List.of() : new ArrayList<>(children);
   }
 
-  private synchronized void forget(Pool child) {
-    children.remove(child);
-  }
-
-  public void sampleEvery(long bytes) {
-    sites.sampleEvery(bytes);
-    sampling.restart();
-    for (Pool child : children()) child.sampleEvery(bytes);
+  @Override
+  public String name() {
+    return name;
   }
 
   public void onPressure(@Nullable LongPredicate listener) {
     pressure = listener == null ? null : new Pressure(listener);
   }
 
-  /** Returns a handle or {@link Blocks#NO_ROOM}. */
+  // ---- Blocks. A call that returns a handle returns NO_ROOM for a refusal. ----
+
+  /** The common call. It also fails where the block is due to be a sample. */
+  public long allocateCached(long size, int alignment) {
+    return isWatched ? NO_ROOM : store.allocateCached(size, alignment);
+  }
+
   public long allocate(long size, int alignment) {
-    long handle = allocateQuickly(size, alignment);
+    long handle = allocateCached(size, alignment);
     return handle != NO_ROOM ? handle : OutOfLine.call(allocateSlowly, size, alignment);
   }
 
-  /** Makes the object of a {@link Loans loan}. */
-  public interface Lender<T> {
-    T lend(Pool pool, long handle, long address, int size);
+  private long allocateSlowly(long size, long alignment) {
+    long handle = place(size, alignment);
+    if (handle != NO_ROOM) sample(handle, size, null);
+    return handle;
   }
 
-  /** Returns an object for a block from the current thread's cache; null if there is more to do. */
-  public <T> @Nullable T lend(Lender<T> lender, long size, int alignment) {
-    Cache cache = enter(size, alignment);
-    if (cache == null) return null;
-    long handle;
-    long address;
+  /** The rare call. Pass its block to {@link #sample}. */
+  public long place(long size, long alignment) {
+    OutOfLine.needStack();
+    long handle = size >= 0 && size <= largest ? blocks.allocate(size, (int) alignment) : NO_ROOM;
+    return handle != NO_ROOM ? handle : retry(size, () -> blocks.allocate(size, (int) alignment));
+  }
+
+  /** Takes the object that the user holds, or null for a handle. It never throws. */
+  public void sample(long handle, long size, @Nullable Object block) {
+    long interval = countForSample(size);
+    if (interval == 0) return;
+    if (!isWatched) store.markSampled(handle);
+    sites.taken(handle, size, interval, block);
+  }
+
+  private long countForSample(long size) {
     try {
-      handle = cache.take((int) size, alignment);
-      address = cache.lastAddress;
-    } finally {
-      cache.exit();
+      return store.countForSample(size);
+    } catch (OutOfMemoryError unsampled) {
+      return 0;
     }
-    return handle == NO_ROOM ? null : lender.lend(this, handle, address, (int) size);
-  }
-
-  /** Ends a loan, now or when the front that made it reads its messages. */
-  public <T> void takeBack(Loans<T> loans, T borrower, long handle) {
-    store.takeBack(loans, borrower, handle);
-  }
-
-  public <T> void redeem(Loans<T> loans, T borrower, long handle) {
-    store.redeem(loans, borrower, handle);
   }
 
   /** Returns false unless the block was live. */
   public boolean free(long handle) {
-    sites.freed(handle);
-    return freeQuickly(handle) || OutOfLine.call(freeSlowly, handle, 0) != 0;
+    return (!isWatched && store.freeCached(handle)) || OutOfLine.call(freeSlowly, handle, 0) != 0;
   }
 
-  private long place(long size, long wideAlignment) {
-    int alignment = (int) wideAlignment;
-    long handle = size >= 0 && size <= largest ? blocks.allocate(size, alignment) : NO_ROOM;
-    return handle != NO_ROOM ? handle : retry(size, () -> blocks.allocate(size, alignment));
-  }
-
-  private long release(long handle, long unused) {
+  private long freeSlowly(long handle, long unused) {
+    OutOfLine.needStack();
+    if (isWatched || store.isSampled(handle)) sites.freed(handle);
     return blocks.free(handle) ? 1 : 0;
   }
 
-  public long allocateOrThrow(long size, int alignment) {
-    long handle = allocate(size, alignment);
-    if (handle == NO_ROOM) throw noRoomFor(size);
-    return handle;
-  }
-
-  /** Makes an attempt that needs {@code size} bytes until it finds room, or throws. */
+  /** Makes an attempt that needs {@code size} bytes until it finds room, or is refused. */
   public long persist(long size, LongSupplier attempt) {
+    OutOfLine.needStack();
     long handle = size >= 0 && size <= largest ? attempt.getAsLong() : NO_ROOM;
-    if (handle == NO_ROOM) handle = retry(size, attempt);
-    if (handle == NO_ROOM) throw noRoomFor(size);
-    return handle;
+    return handle != NO_ROOM ? handle : retry(size, attempt);
   }
 
+  /** Returns the block's handle, new or not; or a refusal, or {@link Blocks#DEAD}. */
+  public long tryResize(long handle, long size, @Nullable Object block) {
+    long before = blocks.sizeOf(handle);
+    boolean wasSample = isWatched || store.isSampled(handle);
+    long resized = blocks.resize(handle, size);
+    if (resized != NO_ROOM && resized != DEAD)
+      follow(handle, resized, size, wasSample, countForSample(size - before), block);
+    return resized;
+  }
+
+  /** Returns the block's handle, new or not; or {@link Blocks#DEAD}. */
+  public long relocate(long handle, @Nullable Object block) {
+    boolean wasSample = isWatched || store.isSampled(handle);
+    long moved = blocks.relocate(handle);
+    if (moved != handle && moved != DEAD)
+      follow(handle, moved, blocks.sizeOf(moved), wasSample, 0, block);
+    return moved;
+  }
+
+  private void follow(
+      long old, long handle, long size, boolean wasSample, long interval, @Nullable Object block) {
+    if ((wasSample || interval != 0)
+        && sites.resized(old, handle, size, interval, block)
+        && !isWatched) store.markSampled(handle);
+  }
+
+  // ---- At the limit ----
+
+  /** The one place that decides what to try before refusing: the caches, then the listeners. */
   private long retry(long size, LongSupplier attempt) {
     if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
     if (closed) throw Blocks.closed();
-    if (size <= largest && tree.watching.holdsBack()) {
-      tightest(size).flush();
-      long handle = attempt.getAsLong();
-      if (handle != NO_ROOM) return handle;
-    }
-    Usage before = null;
-    for (int tries = 1; size <= largest && relieve(size); tries++) {
-      long handle = attempt.getAsLong();
-      if (handle != NO_ROOM) return handle;
-      if (tries % PATIENCE != 0) continue;
-      Usage now = tightest(size).usage();
-      if (before != null && now.requested() >= before.requested()) break;
-      before = now;
-    }
-    for (Pool pool = this; pool != null; pool = pool.parent) pool.refusals.incrementAndGet();
+    if (size > largest) return refuse(size);
     Pool full = tightest(size);
-    Events.refused(full.name, size, full.budget.held(), full.budget.limit);
-    return NO_ROOM;
+    boolean isSteady =
+        size <= LARGEST_SLOT && evictions >= STEADY && evictions % EVICTIONS_PER_EMPTYING != 0;
+    long handle = !isSteady && full.reclaim() ? attempt.getAsLong() : NO_ROOM;
+    if (handle != NO_ROOM) {
+      evictions = 0;
+      return handle;
+    }
+    long bytesLive = Long.MAX_VALUE;
+    long bytesOfMine = Long.MAX_VALUE;
+    for (int answers = 1; relieve(size, full); answers++) {
+      boolean isDue = answers % PATIENCE == 0;
+      if (!isSteady) full.reclaim();
+      else if (isDue) tree.caches.empty(store.seats.current(), true);
+      handle = attempt.getAsLong();
+      if (handle != NO_ROOM) {
+        evictions = Math.max(evictions + 1, 1);
+        return handle;
+      }
+      if (!isDue) continue;
+      // Other threads may take the room as fast as the listener makes it.
+      long live = tree.caches.requested(full.budget);
+      long mine = full.bytesOfThisThread();
+      if (live >= bytesLive && mine >= bytesOfMine) break;
+      bytesLive = live;
+      bytesOfMine = mine;
+    }
+    evictions = 0;
+    handle = isSteady && full.reclaim() ? attempt.getAsLong() : NO_ROOM;
+    return handle != NO_ROOM ? handle : refuse(size);
+  }
+
+  /** Empties the caches under this limit. Returns false if they were empty. */
+  private boolean reclaim() {
+    if (isWatched) flushWatchers();
+    return tree.caches.emptyWithin(budget, true) || isWatched;
+  }
+
+  private void flushWatchers() {
+    children().forEach(Pool::flushWatchers);
+    blocks.flush();
+  }
+
+  /** What the current thread's calls have added to the live bytes, give or take a constant. */
+  private long bytesOfThisThread() {
+    Cache own = store.seats.own();
+    Cache shared = store.seats.shared();
+    long bytes = (own == null ? 0 : own.requested) + (shared == null ? 0 : shared.requested);
+    for (Pool child : children()) bytes += child.bytesOfThisThread();
+    return bytes;
   }
 
   /** Asks the listeners from this allocator up to the one that is full. */
-  private boolean relieve(long size) {
-    Pool full = tightest(size);
+  private boolean relieve(long size, Pool full) {
     for (Pool pool = this; pool != null; pool = pool == full ? null : pool.parent) {
       Pressure listener = pool.pressure;
       if (listener != null && listener.relieve(size)) return true;
@@ -239,47 +272,45 @@ public final class Pool extends Shortcut implements Counted {
   }
 
   private long room() {
-    return parent == null ? tree.arenas.available() : budget.headroom();
+    return budget.limit - budget.held.get() + (parent == null ? tree.pages.idleBytes() : 0);
   }
 
-  private void reclaim(long size) {
+  private long refuse(long size) {
+    for (Budget above = budget; above != null; above = above.parent) above.refusals.addAndGet(1);
     Pool full = tightest(size);
-    // Beyond the block itself, there should be room for a region to cut it from.
-    full.shed(Math.max(0, size - full.room()) + Region.LARGEST);
+    Events.refused(full.name, size, full.budget.held.get(), full.budget.limit);
+    return NO_ROOM;
   }
 
-  private long shed(long bytes) {
-    long shed = store.shed(bytes);
-    for (Pool child : children()) shed += child.shed(bytes - shed);
-    return shed;
-  }
-
-  private RuntimeException noRoomFor(long size) {
+  public RuntimeException noRoomFor(long size) {
     Pool full = tightest(size);
-    long mapping = tree.arenas.space.largestMapping();
+    long mapping = tree.space.largestMapping();
     Cause cause = Cause.LIMIT;
-    if (size > mapping && mapping < settings.limit()) cause = Cause.SIZE;
-    else if (size <= full.room() && tree.arenas.space.wasRefused()) cause = Cause.SYSTEM;
-    return tree.failures.refusal(
+    if (size > mapping && mapping < tenant.limit) cause = Cause.SIZE;
+    else if (size <= full.room() && tree.space.wasRefused()) cause = Cause.SYSTEM;
+    return failures.refusal(
         new Failures.Refusal(
             size,
             cause,
             full.name,
-            full.budget.held(),
+            full.budget.held.get(),
             full.budget.limit,
             mapping,
             full.usage(),
             full.sites.largest()));
   }
 
-  /** Returns the address of a range of a live block, or throws. */
-  public long locate(long handle, long index, long length) {
-    long address = locateQuickly(handle, index, length);
-    return address != 0 ? address : locateOrThrow(handle, index, length);
+  // ---- Access ----
+
+  /** For a block that has just been allocated; 0 if it has ended since. */
+  public long addressOf(long handle) {
+    return isWatched ? blocks.locate(handle, 0, 0) : tree.regions.addressOf(handle);
   }
 
-  private long locateOrThrow(long handle, long index, long length) {
-    long address = blocks.locate(handle, index, length);
+  /** Returns the address of a range of a live block, or throws. */
+  public long locate(long handle, long index, long length) {
+    long address =
+        isWatched ? blocks.locate(handle, index, length) : store.locate(handle, index, length);
     if (address == 0) throw outside(index, length, sizeOf(handle));
     return address;
   }
@@ -308,24 +339,23 @@ public final class Pool extends Shortcut implements Counted {
   }
 
   public ByteBuffer view(long address, int length) {
-    return tree.arenas.space.view(address, length);
+    return tree.space.view(address, length);
   }
 
   /** Returns an address that native code may use. */
   public long expose(long address) {
-    if (tree.arenas.space.isPaged()) return address;
+    if (tree.space.isPaged()) return address;
     throw new UnsupportedOperationException("without the native library, a block has no address");
   }
 
-  /** Its own and its descendants'. */
+  // ---- Figures, which include the descendants' ----
+
   public Usage usage() {
-    Usage sum = blocks.usage();
-    for (Pool child : children()) sum = sum.plus(child.usage());
-    return sum;
+    return tree.caches.usage(budget);
   }
 
   public long headroom() {
-    long own = budget.limit - usage().requested();
+    long own = budget.limit - tree.caches.requested(budget);
     return parent == null ? own : Math.min(own, parent.headroom());
   }
 
@@ -336,62 +366,65 @@ public final class Pool extends Shortcut implements Counted {
         usage.requested(),
         usage.blocks(),
         usage.cached(),
-        budget.held(),
-        budget.peak(),
+        budget.held.get(),
+        budget.peak.get(),
         budget.limit,
-        refusals.get(),
-        budget.charges(),
-        settings.algorithm(),
-        settings.backend());
+        budget.refusals.get(),
+        budget.growths.get(),
+        tree.settings.algorithm(),
+        tree.settings.backend());
   }
+
+  @Override
+  public List<AllocationSite> sites() {
+    return sites.list();
+  }
+
+  public void sampleEvery(long bytes) {
+    sites.sampleEvery(bytes);
+    store.restartSampling();
+    for (Pool child : children()) child.sampleEvery(bytes);
+  }
+
+  // ---- Giving back ----
 
   public void trim() {
-    flush();
-    tree.arenas.trim();
-  }
-
-  private void flush() {
-    children().forEach(Pool::flush);
-    blocks.flush();
-  }
-
-  /** Ends a period of {@link Decay} for the whole tree. Returns whether work is left. */
-  boolean tick() {
-    boolean left = sweep();
-    return tree.arenas.tick() || left;
-  }
-
-  private boolean sweep() {
-    boolean left = store.sweep(false);
-    for (Pool child : children()) left |= child.sweep();
-    return left;
+    OutOfLine.needStack();
+    reclaim();
+    tree.pages.trim();
   }
 
   public void close() {
     Closing closing = new Closing();
     String largestSites = sites.close();
     close(closing);
-    closing.report(tree.failures, largestSites);
+    closing.report(failures, largestSites);
   }
 
-  // A parent that closes waits for a child that another thread is closing.
+  // A parent waits for a child that another thread is closing. After an error, a second close goes
+  // on from where the first stopped.
   private void close(Closing closing) {
-    synchronized (closingLock) {
+    OutOfLine.needStack();
+    synchronized (tenant) {
+      if (hasEnded) return;
       synchronized (this) {
-        if (closed) return;
         closed = true;
       }
       for (Pool child : children()) child.close(closing);
       closing.attempt(() -> blocks.close(closing));
-      closing.noteLeak(name);
       if (parent != null) {
-        parent.forget(this);
+        synchronized (parent) {
+          parent.children.remove(this);
+        }
+        tree.dismiss(tenant);
       } else {
         Census.withdraw(this);
         tree.janitor.stop();
-        tree.arenas.trim();
-        closing.attempt(tree.watching::close);
+        tree.pages.close();
       }
+      hasEnded = true;
+      closing.noteLeak(name);
+      if (parent == null) closing.attempt(watching::close);
     }
   }
 }

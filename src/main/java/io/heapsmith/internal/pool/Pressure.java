@@ -15,8 +15,9 @@ final class Pressure {
 
   /** Returns whether the request is worth trying again. */
   boolean relieve(long size) {
-    if (!listening.add(Thread.currentThread())) return false;
+    if (listening.contains(Thread.currentThread())) return false;
     try {
+      listening.add(Thread.currentThread());
       return listener.test(size);
     } finally {
       listening.remove(Thread.currentThread());

@@ -1,324 +1,394 @@
 package io.heapsmith.internal.pool;
 
-import static java.util.Objects.requireNonNull;
+import static io.heapsmith.internal.slab.Classes.CLASSES;
+import static io.heapsmith.internal.slab.Classes.LARGEST_SLOT;
+import static io.heapsmith.internal.slab.Classes.SMALLEST_SLOT;
+import static io.heapsmith.internal.slab.Classes.slotSize;
+import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 
-import io.heapsmith.internal.binding.AddressSpace;
+import io.heapsmith.internal.binding.Memory;
 import io.heapsmith.internal.binding.Ranges;
-import java.util.List;
-import java.util.function.LongConsumer;
-import java.util.function.Supplier;
+import io.heapsmith.internal.sites.Sites;
+import io.heapsmith.internal.slab.Classes;
+import java.util.function.LongBinaryOperator;
 
 /**
- * One allocator's blocks. It takes each call to the right front, and holds one front's lock at a
- * time.
+ * One allocator's blocks. The common calls go straight to a cache; all others hold that cache's
+ * monitor, so that closing can wait for them.
  */
 final class Store implements Blocks {
-  // Beyond this, having the system zero pages when they are touched beats filling them all now.
-  private static final long LONGEST_FILL = 32 << 20;
-  // Writing this much holds a lock for well under a millisecond.
-  private static final long LONGEST_WRITE = 512 << 10;
-  // In place of an address to copy from.
-  private static final long ZEROS = 0;
+  // Calls under a cache's monitor before it may keep slots, and before its gate opens. Shutting a
+  // gate costs microseconds: about what that many calls save.
+  private static final int CALLS_TO_LIST = 16;
+  private static final int CALLS_TO_OPEN = 256;
 
-  private final Fronts fronts;
-  private final AddressSpace space;
-  private final Janitor janitor;
-  private final LongConsumer reclaimer;
+  private static final byte[] CLASSES_BY_SIZE = new byte[LARGEST_SLOT / SMALLEST_SLOT + 1];
 
-  /** The reclaimer asks every allocator that shares the tightest limit to {@link #shed}. */
-  Store(Fronts fronts, AddressSpace space, Janitor janitor, LongConsumer reclaimer) {
-    this.fronts = fronts;
-    this.space = space;
-    this.janitor = janitor;
-    this.reclaimer = reclaimer;
+  static {
+    for (int step = 0; step < CLASSES_BY_SIZE.length; step++)
+      CLASSES_BY_SIZE[step] = (byte) Classes.classOf(step * SMALLEST_SLOT);
   }
 
-  @Override
-  public long allocate(long size, int alignment) {
-    return place(size, alignment, false);
+  final Seats seats;
+  private final Tree tree;
+  private final Regions regions;
+  private final Supply supply;
+  private final Caches caches;
+  private final Tenant tenant;
+  private final long tag;
+  private final LongBinaryOperator popLocked = this::popLocked;
+  private final LongBinaryOperator pushLocked = this::pushLocked;
+  private volatile boolean isClosed;
+
+  Store(Tree tree, Tenant tenant, Sites sites) {
+    this.tree = tree;
+    this.tenant = tenant;
+    regions = tree.regions;
+    supply = tree.supply;
+    caches = tree.caches;
+    tag = tenant.tag;
+    seats = new Seats(new Shelves(tenant, supply), sites, caches);
   }
 
-  private long place(long size, int alignment, boolean growing) {
-    Front mine = fronts.mine();
-    long handle;
-    mine.lock.lock();
+  private static int classOf(int size, int alignment) {
+    int rounded =
+        alignment <= SMALLEST_SLOT ? size : (Math.max(size, 1) + alignment - 1) & -alignment;
+    return CLASSES_BY_SIZE[(rounded + SMALLEST_SLOT - 1) >> 4] & 0xFF;
+  }
+
+  // ---- The common calls. Each fails, with nothing changed, if there is more to do. ----
+
+  long allocateCached(long size, int alignment) {
+    if (size < 0 || size > LARGEST_SLOT) return NO_ROOM;
+    Cache cache = seats.own();
+    if (cache == null || !cache.gate.enter()) return OutOfLine.call(popLocked, size, alignment);
+    Gate gate = cache.gate;
     try {
-      handle = mine.allocate(size, alignment, growing);
-    } finally {
-      unlock(mine);
+      long handle = pop(cache, (int) size, alignment);
+      gate.exit();
+      return handle;
+    } catch (Throwable e) {
+      gate.inside = false;
+      throw e;
     }
-    return handle != NO_ROOM ? handle : OutOfLine.call(() -> placeAtLimit(mine, size, alignment));
   }
 
-  // Each step costs more than the one before, and little when it finds nothing to do.
-  private long placeAtLimit(Front mine, long size, int alignment) {
-    long handle = flushAndAllocate(mine, size, alignment);
-    for (Front other : fronts.all()) {
-      if (handle == NO_ROOM && other != mine) handle = flushAndAllocate(other, size, alignment);
-    }
-    if (handle != NO_ROOM) return handle;
-    reclaimer.accept(size);
-    return locked(
-        mine,
-        () -> {
-          long placed = mine.allocate(size, alignment, false);
-          // What is left may be too little for a region, and enough for the block.
-          return placed != NO_ROOM ? placed : mine.allocateLarge(size, alignment, false);
-        });
-  }
-
-  private long flushAndAllocate(Front front, long size, int alignment) {
-    return locked(
-        front,
-        () -> {
-          front.flush();
-          return front.allocate(size, alignment, false);
-        });
-  }
-
-  @Override
-  public boolean free(long handle) {
-    Front home = fronts.homeOf(handle);
-    if (home == null) return false;
-    if (isAnothers(home)) {
-      boolean wasLive = home.send(handle);
-      janitor.wake();
-      return wasLive;
-    }
-    home.lock.lock();
+  boolean freeCached(long handle) {
+    Cache cache = seats.own();
+    if (cache == null || !cache.gate.enter()) return OutOfLine.call(pushLocked, handle, 0) != 0;
+    Gate gate = cache.gate;
     try {
-      return home.cache.free(handle) || home.free(handle);
-    } finally {
-      unlock(home);
+      boolean done = push(cache, handle);
+      gate.exit();
+      return done;
+    } catch (Throwable e) {
+      gate.inside = false;
+      throw e;
     }
   }
 
-  private static boolean isAnothers(Front front) {
-    return front.lock.hasOwner() && !front.lock.isOwnedBy(Thread.currentThread());
+  private static long pop(Cache cache, int size, int alignment) {
+    if (cache.untilSample < size) return NO_ROOM;
+    long handle = cache.pop(classOf(size, alignment), size, State.details(size, alignment));
+    if (handle != NO_ROOM) cache.untilSample -= size;
+    return handle;
   }
 
-  <T> void takeBack(Loans<T> loans, T borrower, long handle) {
-    Front home = requireNonNull(fronts.homeOf(handle));
-    if (isAnothers(home)) {
-      home.send(loans, borrower);
-      janitor.wake();
-      return;
-    }
-    home.lock.lock();
-    try {
-      home.takeBack(loans, borrower);
-    } finally {
-      unlock(home);
+  private boolean push(Cache cache, long handle) {
+    long entry = regions.entryOf(handle);
+    long stateAddress = regions.stateOf(handle, entry);
+    if (stateAddress == 0) return false;
+    long state = Memory.getLong(this, stateAddress);
+    int sizeClass = regions.kindOf(entry);
+    return State.isLive(state, handle, tag)
+        && (state & State.SAMPLED) == 0
+        && sizeClass < CLASSES
+        && cache.push(sizeClass, handle, stateAddress, state);
+  }
+
+  // Now and then these leave the call to the slow path, which opens gates and gives out caches.
+
+  private long popLocked(long size, long alignment) {
+    Cache cache = seats.current();
+    synchronized (cache) {
+      if (cache.lockedCalls >= CALLS_TO_OPEN) return NO_ROOM;
+      cache.lockedCalls++;
+      return pop(cache, (int) size, (int) alignment);
     }
   }
 
-  <T> void redeem(Loans<T> loans, T borrower, long handle) {
-    Front home = requireNonNull(fronts.homeOf(handle));
-    home.lock.lock();
-    try {
-      home.redeem(loans, borrower);
-    } finally {
-      unlock(home);
+  private long pushLocked(long handle, long unused) {
+    Cache cache = seats.current();
+    synchronized (cache) {
+      if (cache.lockedCalls >= CALLS_TO_OPEN) return 0;
+      cache.lockedCalls++;
+      return push(cache, handle) ? 1 : 0;
     }
   }
 
   @Override
   public long locate(long handle, long index, long length) {
-    Front home = fronts.homeOf(handle);
-    if (home == null) return 0;
-    Large block = home.large.findLive(handle);
-    if (block == null) return home.directory.locate(handle, index, length);
-    return Directory.holds(block.size, index, length) ? block.address + index : 0;
+    long size = sizeOf(handle);
+    return Blocks.holds(size, index, length) ? regions.addressOf(handle) + index : 0;
   }
 
   @Override
   public long sizeOf(long handle) {
-    Front home = fronts.homeOf(handle);
-    if (home == null) return DEAD;
-    long at = home.directory.cellOf(handle);
-    if (at == 0) {
-      Large block = home.large.findLive(handle);
-      return block != null ? block.size : DEAD;
-    }
-    long cell = home.directory.read(at);
-    return Cell.is(Cell.LIVE, cell, handle) ? Cell.size(cell) : DEAD;
+    long entry = regions.entryOf(handle);
+    long stateAddress = regions.stateOf(handle, entry);
+    if (stateAddress == 0 || isClosed) return DEAD;
+    long state = Memory.getLong(this, stateAddress);
+    return State.isLive(state, handle, tag) ? regions.sizeOf(entry, stateAddress, state) : DEAD;
   }
 
-  private static int alignmentOf(Front home, long handle) {
-    long at = home.directory.cellOf(handle);
-    if (at != 0) return Cell.alignment(home.directory.read(at));
-    Large block = home.large.find(handle);
-    return block != null ? block.alignment : 1;
+  // ---- Around every other call ----
+
+  private Cache prepare() {
+    caches.makeRoom();
+    Cache cache = seats.current();
+    if (cache.gate.owner != null || cache.lockedCalls < CALLS_TO_OPEN) return cache;
+    synchronized (cache) {
+      cache.lockedCalls = CALLS_TO_LIST;
+    }
+    seats.promote();
+    return seats.current();
+  }
+
+  // The caller holds the cache's monitor. Returns false if the allocator is closed.
+  private boolean begin(Cache cache) {
+    if (isClosed) return false;
+    if (!cache.isListed && cache.lockedCalls >= CALLS_TO_LIST) caches.list(cache);
+    if (cache.gate.owner != null && cache.lockedCalls >= CALLS_TO_OPEN) {
+      cache.lockedCalls = CALLS_TO_LIST;
+      if (cache.isListed) cache.gate.open();
+    }
+    return true;
+  }
+
+  private void end(Cache cache) {
+    if (!cache.isListed) caches.settle(cache);
+    tree.janitor.wake();
+  }
+
+  // ---- The other calls ----
+
+  @Override
+  public long allocate(long size, int alignment) {
+    Cache cache = prepare();
+    synchronized (cache) {
+      if (!begin(cache)) throw Blocks.closed();
+      long handle = take(cache, size, alignment, false);
+      end(cache);
+      return handle;
+    }
+  }
+
+  private long take(Cache cache, long size, int alignment, boolean willGrow) {
+    // A block of nearly the whole limit leaves no room for a slab's states.
+    if (size <= LARGEST_SLOT && size + 2 * PAGE <= tenant.limit) {
+      long details = State.details((int) size, alignment);
+      return cache.allocate(classOf((int) size, alignment), (int) size, details, caches.spare);
+    }
+    long handle = supply.takeLarge(tenant, size, State.details(0, alignment), willGrow);
+    if (handle != NO_ROOM) {
+      cache.requested += size;
+      cache.blocks++;
+    }
+    return handle;
   }
 
   @Override
-  public void zero(long handle) {
-    Front home = fronts.homeOf(handle);
-    if (home == null) return;
-    long size = sizeOf(handle);
-    boolean lazily = size > SizeClasses.LARGEST && locked(home, () -> zeroLazily(home, handle));
-    if (!lazily) write(handle, ZEROS, size);
+  public boolean free(long handle) {
+    Cache cache = prepare();
+    synchronized (cache) {
+      boolean wasLive = begin(cache) && give(cache, handle, true);
+      end(cache);
+      return wasLive;
+    }
   }
 
-  // Even clean pages are given back first: a stale view may have written to them.
-  private boolean zeroLazily(Front home, long handle) {
-    Large block = home.large.findLive(handle);
-    return block != null
-        && space.isPaged()
-        && (block.span.fresh || block.size > LONGEST_FILL)
-        && space.release(block.span.start, block.span.size);
-  }
-
-  // Under the lock, since a child that closes gives its pages to others at once.
-  private void write(long handle, long from, long size) {
-    Front home = fronts.homeOf(handle);
-    for (long done = 0; home != null && done < size; done += LONGEST_WRITE) {
-      long length = Math.min(LONGEST_WRITE, size - done);
-      home.lock.lock();
-      try {
-        long to = locate(handle, done, length);
-        if (to == 0) return;
-        if (from == ZEROS) Ranges.fill(this, to, length, (byte) 0);
-        else Ranges.copy(this, from + done, this, to, length);
-      } finally {
-        unlock(home);
-      }
+  // An exchange is also lost to a resize in place, and then the block is still live.
+  private boolean give(Cache cache, long handle, boolean mayCache) {
+    long entry = regions.entryOf(handle);
+    long stateAddress = regions.stateOf(handle, entry);
+    if (stateAddress == 0) return false;
+    if (stateAddress == entry) {
+      long size = supply.freeLarge(tenant, handle, entry);
+      if (size == DEAD) return false;
+      cache.requested -= size;
+      cache.blocks--;
+      return true;
+    }
+    while (true) {
+      long state = Memory.getLong(this, stateAddress);
+      int sizeClass = regions.kindOf(entry);
+      if (!State.isLive(state, handle, tag) || sizeClass == 0 || sizeClass >= CLASSES) return false;
+      if (mayCache
+          ? cache.free(sizeClass, handle, stateAddress, state, caches.spare)
+          : cache.freeInSlab(sizeClass, handle, stateAddress, state)) return true;
     }
   }
 
   @Override
   public long resize(long handle, long size) {
-    Front home = fronts.homeOf(handle);
-    if (home == null) return DEAD;
-    long resized = resizeAt(home, handle, size, false);
-    if (resized != NO_ROOM) return resized;
-    long oldSize = sizeOf(handle);
-    long from = locate(handle, 0, oldSize);
-    if (from == 0) return DEAD;
-    int alignment = alignmentOf(home, handle);
-    long moved =
-        size > SizeClasses.LARGEST
-            ? place(size, alignment, size > oldSize)
-            : allocate(size, alignment);
-    if (moved == NO_ROOM) return resizeAt(home, handle, size, true);
-    write(moved, from, Math.min(size, oldSize));
-    home.lock.lock();
-    try {
-      if (home.free(handle)) return moved;
-    } finally {
-      unlock(home);
-    }
-    free(moved);
-    return DEAD;
-  }
-
-  private long resizeAt(Front home, long handle, long size, boolean tight) {
-    home.lock.lock();
-    try {
-      return home.resize(handle, size, tight);
-    } finally {
-      unlock(home);
+    Cache cache = prepare();
+    synchronized (cache) {
+      long old = begin(cache) ? sizeOf(handle) : DEAD;
+      long resized = old == DEAD ? DEAD : resize(cache, handle, old, size);
+      end(cache);
+      return resized == NO_ROOM && sizeOf(handle) == DEAD ? DEAD : resized;
     }
   }
 
+  // A block stays where it is while that wastes little, or when there is no room to move it.
+  private long resize(Cache cache, long handle, long old, long size) {
+    long entry = regions.entryOf(handle);
+    long stateAddress = regions.stateOf(handle, entry);
+    int sizeClass = regions.kindOf(entry);
+    boolean isLarge = stateAddress == entry;
+    if (stateAddress == 0 || (!isLarge && (sizeClass == 0 || sizeClass >= CLASSES))) return DEAD;
+    long state = Memory.getLong(this, stateAddress);
+    int alignment = State.alignment(state);
+    long room = isLarge ? Long.MAX_VALUE : slotSize(sizeClass);
+    boolean isSnug =
+        isLarge
+            ? size > LARGEST_SLOT / 2
+            : size <= room && (2 * size > room || classOf((int) size, alignment) == sizeClass);
+    if (isSnug && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
+
+    boolean willGrow =
+        size > old && size > LARGEST_SLOT && size < Math.min(tenant.limit / 8, 1L << 40);
+    long moved = willGrow ? take(cache, size, alignment, true) : NO_ROOM;
+    if (moved == NO_ROOM) moved = take(cache, size, alignment, false);
+    if (moved != NO_ROOM) return move(cache, handle, moved, Math.min(old, size), true);
+    if (size <= room && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
+    if (isLarge && size > old) moved = supply.moveInSteps(tenant, handle, entry, old, size);
+    if (moved != NO_ROOM) cache.requested += size - old;
+    return moved;
+  }
+
+  private boolean resizeInPlace(
+      Cache cache, long handle, long entry, long stateAddress, long old, long size) {
+    long state = Memory.getLong(this, stateAddress);
+    boolean done =
+        stateAddress == entry
+            ? supply.resizeLarge(tenant, handle, entry, old, size)
+            : State.isLive(state, handle, tag)
+                && State.size(state) == old
+                && Memory.compareAndSetLong(this, stateAddress, state, State.withSize(state, size));
+    if (done) cache.requested += size - old;
+    return done;
+  }
+
+  private long move(Cache cache, long from, long to, long bytes, boolean mayCache) {
+    boolean hasMoved = false;
+    try {
+      Ranges.copy(this, regions.addressOf(from), this, regions.addressOf(to), bytes);
+      hasMoved = give(cache, from, mayCache);
+      return hasMoved ? to : DEAD;
+    } finally {
+      if (!hasMoved) give(cache, to, false);
+    }
+  }
+
+  // The new slot is in a slab that exists, so it needs no room.
   @Override
   public long relocate(long handle) {
-    Front home = fronts.homeOf(handle);
-    if (home == null) return DEAD;
-    // Taking another thread's lock would slow that thread down.
-    if (isAnothers(home) && !home.liesSparsely(handle))
-      return sizeOf(handle) == DEAD ? DEAD : handle;
-    home.lock.lock();
-    try {
-      return home.relocate(handle);
-    } finally {
-      unlock(home);
+    long size = sizeOf(handle);
+    if (size == DEAD) return DEAD;
+    long entry = regions.entryOf(handle);
+    int sizeClass = regions.kindOf(entry);
+    if (sizeClass == 0
+        || sizeClass >= CLASSES
+        || !supply.isWorthMoving(tenant, sizeClass, handle, entry)) return handle;
+    OutOfLine.needStack();
+    long[] slot = new long[2];
+    Cache cache = seats.current();
+    synchronized (cache) {
+      long stateAddress = regions.stateOf(handle, entry);
+      if (!begin(cache) || stateAddress == 0) return DEAD;
+      long details = State.details((int) size, State.alignment(Memory.getLong(this, stateAddress)));
+      if (supply.take(tenant, sizeClass, slot, 1, /* mayGrow= */ false) == 0) return handle;
+      long moved = move(cache, handle, cache.handOut(slot, (int) size, details), size, false);
+      end(cache);
+      return moved;
     }
+  }
+
+  // Once a child is closed its pages are another's, so its closing must wait for this.
+  @Override
+  public void zero(long handle) {
+    if (tenant.budget.parent == null) {
+      fillWithZeros(handle);
+      return;
+    }
+    synchronized (seats.current()) {
+      if (!isClosed) fillWithZeros(handle);
+    }
+  }
+
+  private void fillWithZeros(long handle) {
+    long size = sizeOf(handle);
+    if (size > LARGEST_SLOT) size = Math.min(size, supply.uncleanBytes(regions.entryOf(handle)));
+    if (size > 0) Ranges.fill(this, regions.addressOf(handle), size, (byte) 0);
   }
 
   @Override
-  public Usage usage() {
-    Usage sum = Usage.NONE;
-    for (Front front : fronts.all()) {
-      front.lock.lock();
-      try {
-        // Messages were sent by calls that woke the janitor, so polling need not.
-        sum = sum.plus(front.usage());
-      } finally {
-        front.lock.unlock();
-      }
-    }
-    return sum;
-  }
-
-  /** Empties the caches, and gives back about {@code bytes} of free pages. Returns how many. */
-  long shed(long bytes) {
-    long shed = 0;
-    for (Front front : fronts.all()) {
-      long wanted = bytes - shed;
-      shed +=
-          locked(
-              front,
-              () -> {
-                front.flush();
-                return front.heaps.shed(wanted);
-              });
-    }
-    return shed;
+  public void correct(long requested, long blocks, long cached, long stranded) {
+    caches.add(tenant.budget, requested, blocks, cached, stranded);
   }
 
   @Override
-  public void flush() {
-    sweep(true);
-  }
-
-  /**
-   * Empties the caches, and gives back the free pages inside regions: all, or those that have
-   * decayed. Returns whether any were left.
-   */
-  boolean sweep(boolean all) {
-    boolean left = false;
-    for (Front front : fronts.all()) {
-      List<Region> loose;
-      front.lock.lock();
-      try {
-        front.flush();
-        loose = front.heaps.loose();
-      } finally {
-        front.lock.unlock();
-      }
-      // A region at a time, so that the owner never waits long.
-      for (Region region : loose) {
-        front.lock.lock();
-        try {
-          if (all || region.decay.tick(region.loose) > 0) front.heaps.shed(region);
-          else left = true;
-        } finally {
-          front.lock.unlock();
-        }
-      }
-    }
-    return left;
-  }
+  public void flush() {}
 
   @Override
   public void close(Closing closing) {
-    for (Front front : fronts.close())
-      closing.open = closing.open.plus(locked(front, front::close));
+    isClosed = true;
+    for (Cache cache : seats.all()) caches.empty(cache, true);
+    seats.clear();
+    Usage open = caches.usage(tenant.budget);
+    closing.open = open;
+    supply.endAll(tenant);
+    correct(-open.requested(), -open.blocks(), -open.cached(), -tenant.budget.stranded);
+    tree.janitor.wake();
   }
 
-  private <T> T locked(Front front, Supplier<T> action) {
-    front.lock.lock();
-    try {
-      return action.get();
-    } finally {
-      unlock(front);
+  // ---- Samples ----
+
+  /**
+   * Counts bytes that did not come the common way. Returns their weight; 0 if they are no sample.
+   */
+  long countForSample(long size) {
+    Cache cache = seats.current();
+    synchronized (cache) {
+      if (size <= 0 || (cache.untilSample -= size) >= 0) return 0;
+      long interval = cache.sampler.choose(size, cache.untilSample);
+      cache.untilSample = cache.sampler.nextGap(size);
+      return interval;
     }
   }
 
-  // A sweep takes every bias away, so the first call after one comes through here.
-  private void unlock(Front front) {
-    front.lock.unlock();
-    janitor.wake();
+  void restartSampling() {
+    for (Cache cache : seats.all()) {
+      synchronized (cache) {
+        cache.gate.shut(true);
+        cache.untilSample = 0;
+      }
+    }
+  }
+
+  boolean isSampled(long handle) {
+    long entry = regions.entryOf(handle);
+    long stateAddress = regions.stateOf(handle, entry);
+    return stateAddress != 0 && (Memory.getLong(this, stateAddress) & State.SAMPLED) != 0;
+  }
+
+  /** Keeps the block's free off the common way. */
+  void markSampled(long handle) {
+    long entry = regions.entryOf(handle);
+    long stateAddress = regions.stateOf(handle, entry);
+    long state = stateAddress == 0 ? 0 : Memory.getLong(this, stateAddress);
+    if (State.isLive(state, handle, tag))
+      Memory.compareAndSetLong(this, stateAddress, state, state | State.SAMPLED);
   }
 }

@@ -1,118 +1,255 @@
 package io.heapsmith.internal.pool;
 
-import static io.heapsmith.internal.pool.Span.State.CLEAN;
-import static io.heapsmith.internal.pool.Span.State.IDLE;
+import static io.heapsmith.internal.pool.Blocks.DEAD;
+import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
+import static io.heapsmith.internal.slab.Classes.slotSize;
+import static io.heapsmith.internal.slab.SlabSpace.BLOCKS;
+import static io.heapsmith.internal.slab.SlabSpace.ENTRY_BYTES;
+import static io.heapsmith.internal.slab.SlabSpace.OVER_LIMIT;
+import static io.heapsmith.internal.slab.SlabSpace.PAGE;
+import static io.heapsmith.internal.slab.StampedSpace.CHANGE_LARGE;
+import static io.heapsmith.internal.slab.StampedSpace.END_CLASS;
+import static io.heapsmith.internal.slab.StampedSpace.END_LARGE;
+import static io.heapsmith.internal.slab.StampedSpace.LEND_LARGE;
+import static io.heapsmith.internal.slab.StampedSpace.RETURN_BATCH;
+import static io.heapsmith.internal.slab.StampedSpace.TAKE_BATCH;
+import static java.lang.Integer.toUnsignedLong;
 
-import io.heapsmith.internal.binding.AddressSpace;
-import io.heapsmith.internal.binding.Pages;
 import io.heapsmith.internal.binding.Ranges;
-import org.jspecify.annotations.Nullable;
+import io.heapsmith.internal.slab.Slabs;
+import io.heapsmith.internal.slab.StampedSpace;
 
-/** One front's way to pages: it takes them from the arenas, and charges its allocator's budget. */
+/**
+ * The core, under its monitor: where slots and large blocks come from, and are counted against the
+ * budgets. A slot is two longs of an array: its next handle, and the address of its state.
+ */
 final class Supply {
-  static final int PAGE = Pages.pageSize();
+  private static final int LARGE_BLOCKS = 0;
+  private static final int STEP_PAGES = 256;
 
-  private static final long LARGEST_MOVE_STEP = 1 << 20;
+  private final Regions regions;
+  private final Paging pages;
+  private final StampedSpace core;
 
-  final AddressSpace space;
-  final HeapMaker heaps;
-  private final Arenas arenas;
-  private final Spans home;
-  private final Budget budget;
-
-  Supply(Arenas arenas, int number, Budget budget) {
-    this.space = arenas.space;
-    this.heaps = arenas.heaps;
-    this.arenas = arenas;
-    this.home = arenas.numbered(number);
-    this.budget = budget;
+  Supply(Regions regions, Paging pages) {
+    this.regions = regions;
+    this.pages = pages;
+    this.core = regions.core;
   }
 
-  static long wholePages(long bytes) {
-    return (bytes + PAGE - 1) & -PAGE;
+  // ---- Under the core's monitor ----
+
+  private long ask(Tenant tenant, int sizeClass, int request, long a, long b, long c) {
+    int[] slabs = tenant.slabsToChange();
+    int at = 3 * sizeClass;
+    core.putLong(core.slabs(), toUnsignedLong(slabs[at]) | (long) slabs[at + 1] << 32);
+    core.putInt(core.slabs() + 8, slabs[at + 2]);
+    long result = core.request(request, a, b, c);
+    long lists = core.getLong(core.slabs());
+    slabs[at] = (int) lists;
+    slabs[at + 1] = (int) (lists >>> 32);
+    slabs[at + 2] = core.getInt(core.slabs() + 8);
+    return result;
   }
 
-  /** The most that could be taken now. */
-  long available() {
-    return Math.min(budget.headroomBelowRoot(), arenas.available()) & -PAGE;
+  private void count(Tenant tenant, long charged, long unusedInSlabs) {
+    tenant.unusedInSlabs += unusedInSlabs;
+    tenant.budget.charge(charged, unusedInSlabs);
+    if (charged != 0) pages.count();
+    assert tenant.unusedInSlabs >= 0 && tenant.budget.allowance() >= 0 : "a budget is wrong";
   }
 
-  /** A span for a block that is {@code growing} has free pages after it, if that can be. */
-  @Nullable Span take(long size, boolean growing) {
-    if (!budget.chargeBelowRoot(size)) return null;
-    Span span = arenas.take(home, size, growing ? 2 * size : size);
-    settle(size, span != null);
-    if (span != null) span.growing = growing;
-    return span;
-  }
+  // ---- Slots ----
 
-  private boolean settle(long bytes, boolean rootAgreed) {
-    if (rootAgreed) budget.confirmBelowRoot();
-    else budget.refundBelowRoot(bytes);
-    return rootAgreed;
-  }
-
-  /** Resizes a span in place. */
-  boolean resize(Span span, long size) {
-    long more = size - span.size;
-    if (more == 0) return true;
-    if (more < 0) {
-      arenas.homeOf(span).shrink(span, size);
-      budget.refundBelowRoot(-more);
-      return true;
+  /** Stores at most {@code most}, the best last, and returns how many. */
+  int take(Tenant tenant, int sizeClass, long[] slots, int most, boolean mayGrow) {
+    while (true) {
+      int lack;
+      long lacking;
+      long regionsSeen;
+      synchronized (core) {
+        long allowance = mayGrow ? tenant.budget.allowance() : 0;
+        int count = (int) ask(tenant, sizeClass, TAKE_BATCH, sizeClass, most, allowance);
+        if (count > 0) {
+          long from = core.batch(most - count);
+          for (int at = 0; at < 2 * count; at++) slots[at] = core.getLong(from + 8L * at);
+          long charged = core.charged();
+          count(tenant, charged, charged - (long) count * slotSize(sizeClass));
+          return count;
+        }
+        lack = core.lack();
+        lacking = toUnsignedLong(core.lacking());
+        regionsSeen = pages.added;
+      }
+      if (!pages.provide(lack, lacking, regionsSeen)) return 0;
     }
-    return budget.chargeBelowRoot(more) && settle(more, arenas.grow(span, size));
   }
 
-  /** Frees a span, of which {@code released} bytes have been given back. */
-  void free(Span span, long released) {
-    long held = span.size - released;
-    budget.refundBelowRoot(held);
-    boolean clean = released > 0 && space.release(span.start, span.size);
-    if (clean) arenas.budget.refund(held);
-    else if (released > 0) arenas.budget.admit(released);
-    arenas.homeOf(span).free(span, clean ? CLEAN : IDLE);
-  }
-
-  /** Stops counting pages of a used span that have been given back. */
-  void refund(long bytes) {
-    budget.refundBelowRoot(bytes);
-    arenas.budget.refund(bytes);
-    if (bytes > 0) Events.gaveBack(bytes, arenas.budget.held());
-  }
-
-  /** Counts them again, before they are touched. */
-  boolean charge(long bytes) {
-    if (!budget.chargeBelowRoot(bytes) || !settle(bytes, arenas.charge(bytes))) return false;
-    Events.grew(bytes, arenas.budget.held());
-    return true;
+  /** Frees the first {@code count} in their slabs. */
+  void give(Tenant tenant, int sizeClass, long[] slots, int count) {
+    synchronized (core) {
+      long to = core.batch(0);
+      for (int at = 0; at < 2 * count; at++) core.putLong(to + 8L * at, slots[at]);
+      ask(tenant, sizeClass, RETURN_BATCH, sizeClass, count, 0);
+      long charged = core.charged();
+      count(tenant, charged, charged + (long) count * slotSize(sizeClass));
+    }
   }
 
   /**
-   * Moves a span's bytes to a larger one where the limit has no room for both, by giving each piece
-   * back as soon as it is copied. Returns null, with nothing changed, if that is too much as well.
+   * Whether a live slot's slab is sparse, and another is being filled. A guess: it takes no lock.
    */
-  @Nullable Span moveInSteps(Span old, long size) {
-    long step = Math.min(LARGEST_MOVE_STEP, wholePages(old.size / 32));
-    long more = size - old.size + step;
-    if (more > available() || !space.isPaged() || !space.canRelease(old.start, old.size))
-      return null;
-    if (!charge(more)) return null;
-    Span moved = home.takeUncharged(size);
-    if (moved == null) {
-      refund(more);
-      return null;
+  boolean isWorthMoving(Tenant tenant, int sizeClass, long handle, long entry) {
+    int lead = core.lead(entry);
+    long slab = entry - (long) lead * ENTRY_BYTES;
+    int free = core.free(slab);
+    return (int) (handle / PAGE) - lead != tenant.slabs[3 * sizeClass]
+        && free > 0
+        && free * 4 >= Slabs.slotsIn(core.length(slab), slotSize(sizeClass));
+  }
+
+  // ---- Large blocks ----
+
+  private static long pagesFor(long size) {
+    return Math.max(1, (size + PAGE - 1) / PAGE);
+  }
+
+  private static long firstOf(long handle) {
+    return (handle & State.PLACE) / PAGE;
+  }
+
+  private long lend(Tenant tenant, long size, long details, boolean willGrow) {
+    long length = pagesFor(size);
+    long handle = ask(tenant, LARGE_BLOCKS, LEND_LARGE, length, 0, willGrow ? 1 : 0);
+    if (handle == NO_ROOM) return NO_ROOM;
+    long state = State.live(handle, tenant.tag) | State.withSize(details, length * PAGE - size);
+    core.setStates(regions.entryOf(handle), state);
+    return handle;
+  }
+
+  long takeLarge(Tenant tenant, long size, long details, boolean willGrow) {
+    long length = pagesFor(size);
+    while (true) {
+      long handle;
+      long surplus = 0;
+      int lack;
+      long lacking;
+      long regionsSeen;
+      synchronized (core) {
+        if (length * PAGE > tenant.budget.allowance() || length > 0xFFFF_0000L) return NO_ROOM;
+        long idle = core.idle();
+        handle = lend(tenant, size, details, willGrow);
+        if (handle != NO_ROOM) count(tenant, length * PAGE, 0);
+        if (handle != NO_ROOM && idle - core.idle() < length)
+          surplus = Decay.afterGrowth(length, core.used(), core.idle());
+        lack = core.lack();
+        lacking = toUnsignedLong(core.lacking());
+        regionsSeen = pages.added;
+      }
+      if (surplus > 0) pages.giveBack(surplus);
+      if (handle != NO_ROOM || !pages.provide(lack, lacking, regionsSeen)) return handle;
     }
-    boolean clean = true;
-    for (long done = 0; done < old.size; done += step) {
-      long piece = Math.min(step, old.size - done);
-      Ranges.copy(space, old.start + done, space, moved.start + done, piece);
-      clean &= space.release(old.start + done, piece);
+  }
+
+  // The caller holds the core's monitor.
+  private long sizeOfLarge(Tenant tenant, long handle, long entry) {
+    long state = core.states(entry);
+    boolean isLive =
+        regions.stateOf(handle, entry) == entry && State.isLive(state, handle, tenant.tag);
+    return isLive ? regions.sizeOf(entry, entry, state) : DEAD;
+  }
+
+  /** Returns the size that it had, or {@link Blocks#DEAD}. */
+  long freeLarge(Tenant tenant, long handle, long entry) {
+    synchronized (core) {
+      long size = sizeOfLarge(tenant, handle, entry);
+      if (size == DEAD) return DEAD;
+      ask(tenant, LARGE_BLOCKS, END_LARGE, firstOf(handle), 0, 0);
+      count(tenant, core.charged(), 0);
+      return size;
     }
-    if (!clean) arenas.budget.admit(old.size);
-    arenas.homeOf(old).free(old, clean ? CLEAN : IDLE);
-    refund(step);
-    moved.growing = true;
-    return moved;
+  }
+
+  /** In place, if it is still live and has the size {@code old}. */
+  boolean resizeLarge(Tenant tenant, long handle, long entry, long old, long size) {
+    long length = pagesFor(size);
+    long more = length - pagesFor(old);
+    do {
+      synchronized (core) {
+        if (sizeOfLarge(tenant, handle, entry) != old || more * PAGE > tenant.budget.allowance())
+          return false;
+        if (more == 0 || ask(tenant, LARGE_BLOCKS, CHANGE_LARGE, firstOf(handle), length, 0) != 0) {
+          core.setStates(entry, State.withSize(core.states(entry), length * PAGE - size));
+          count(tenant, more * PAGE, 0);
+          return true;
+        }
+        if (core.lack() != OVER_LIMIT) return false;
+      }
+    } while (pages.provide(OVER_LIMIT, more, 0));
+    return false;
+  }
+
+  /**
+   * Grows a block for which the limit has no room twice over: each piece of the old place goes back
+   * as soon as it is copied. Every other miss waits for this.
+   */
+  long moveInSteps(Tenant tenant, long handle, long entry, long old, long size) {
+    long more = pagesFor(size) - pagesFor(old);
+    synchronized (pages) {
+      synchronized (core) {
+        long limit = core.limit();
+        long spare = Math.min(limit - core.used(), tenant.budget.allowance() / PAGE) - more;
+        if (spare <= 0 || !regions.space.isPaged() || sizeOfLarge(tenant, handle, entry) != old)
+          return NO_ROOM;
+        pages.trim();
+        // Locked pages have not gone, and the old place's may not either.
+        if (core.idle() != 0) return NO_ROOM;
+        long details = State.details(0, State.alignment(core.states(entry)));
+        long moved;
+        core.setLimit(Long.MAX_VALUE);
+        try {
+          moved = lend(tenant, size, details, false);
+          if (moved == NO_ROOM && pages.map(BLOCKS, pagesFor(size)))
+            moved = lend(tenant, size, details, false);
+        } finally {
+          core.setLimit(limit);
+        }
+        if (moved == NO_ROOM) return NO_ROOM;
+        boolean hasLeft = copyAndRelease(handle, moved, pagesFor(old), Math.min(spare, STEP_PAGES));
+        ask(tenant, LARGE_BLOCKS, END_LARGE, firstOf(handle), hasLeft ? 1 : 0, 0);
+        count(tenant, more * PAGE, 0);
+        return moved;
+      }
+    }
+  }
+
+  private boolean copyAndRelease(long from, long to, long length, long step) {
+    boolean hasLeft = true;
+    for (long done = 0; done < length * PAGE; done += step * PAGE) {
+      long bytes = Math.min(step * PAGE, length * PAGE - done);
+      long source = regions.addressOf(from) + done;
+      Ranges.copy(this, source, this, regions.addressOf(to) + done, bytes);
+      hasLeft &= regions.space.release(source, bytes);
+    }
+    return hasLeft;
+  }
+
+  /** How many of a new large block's first bytes may not be zero. */
+  long uncleanBytes(long entry) {
+    return toUnsignedLong(core.record(entry)) * PAGE;
+  }
+
+  // ---- Closing ----
+
+  /** Ends all of a tenant's blocks and slots, wherever they are. */
+  void endAll(Tenant tenant) {
+    synchronized (core) {
+      int[] slabs = tenant.slabs;
+      for (int sizeClass = 0; 3 * sizeClass < slabs.length; sizeClass++) {
+        if ((slabs[3 * sizeClass] | slabs[3 * sizeClass + 1]) == 0) continue;
+        ask(tenant, sizeClass, END_CLASS, sizeClass, 0, 0);
+        count(tenant, core.charged(), -tenant.unusedInSlabs);
+      }
+    }
   }
 }

@@ -64,8 +64,8 @@ abstract class Watcher implements Blocks {
   }
 
   @Override
-  public Usage usage() {
-    return inner.usage();
+  public void correct(long requested, long blocks, long cached, long stranded) {
+    inner.correct(requested, blocks, cached, stranded);
   }
 
   @Override

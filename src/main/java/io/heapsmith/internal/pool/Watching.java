@@ -24,15 +24,6 @@ public final class Watching {
     }
   }
 
-  boolean isOn() {
-    return trackLeaks || trace != null;
-  }
-
-  /** Whether freed blocks are kept from reuse, where the store cannot reach them. */
-  boolean holdsBack() {
-    return debug;
-  }
-
   Blocks inFrontOf(Blocks store, boolean isChild, Failures failures) {
     Blocks blocks = debug ? new Guards(store, failures) : store;
     if (trackLeaks) blocks = new Origins(blocks);

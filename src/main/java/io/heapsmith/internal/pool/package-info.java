@@ -1,12 +1,14 @@
 /**
- * Many heaps for many threads: what stands behind {@code Allocator}. docs/allocator-design.md has
- * the picture. Bytes flow one way, and no part calls one above it:
+ * The Java face of the slab core. Each class uses only those after it:
  *
  * <pre>
- * Pool, its Watchers, Store    one allocator: its place in the tree, and which front serves a call
- * Front                        a Cache before Slabs, Heaps and Large blocks, under a BiasedLock
- * Arenas, Spans                runs of pages, charged to a Budget and given back by Decay
- * AddressSpace                 the system's pages
+ * Pool                      one allocator: its children, and what to try before refusing
+ * Guards, Origins, ...      watchers, only when asked for
+ * Store, Seats              takes each call to a cache, or to the supply
+ * Tree, Janitor, Caches     what a root and its children share; giving back by age
+ * Cache, Gate, Shelves      the common call, with no lock; batches between caches
+ * Supply, Paging, Regions   the core under one lock, and its pages
+ * Budget, Tenant, State     counts and bits
  * </pre>
  */
 @NullMarked

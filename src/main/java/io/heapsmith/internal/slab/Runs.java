@@ -202,11 +202,8 @@ public final class Runs {
 
   // ---- Large blocks ----
 
-  /** Where there is a free stretch of {@code room} pages, the block starts it, and so can grow. */
-  public static int takeLarge(SlabSpace space, int length, int room) {
-    int first = isBelow(length, room) ? findRun(space, BLOCKS, room) : NO_PAGE;
-    if (first != NO_PAGE) first = cutRun(space, first, length);
-    if (first == NO_PAGE) first = takeRun(space, BLOCKS, length);
+  public static int takeLarge(SlabSpace space, int length) {
+    int first = takeRun(space, BLOCKS, length);
     if (first != NO_PAGE) space.setPage(space.pageAt(first), LARGE, length);
     return first;
   }

@@ -36,6 +36,7 @@ public abstract class SlabSpace {
   public static final int LACKS_BLOCK_PAGES = BLOCKS;
   public static final int LACKS_RECORD_PAGES = RECORDS;
   public static final int OVER_LIMIT = 2;
+  public static final int OVER_ALLOWANCE = 3;
 
   /** What {@link #findSlot} returns for an offset that starts no slot. */
   public static final int NO_SLOT = -1;

@@ -46,6 +46,7 @@ public final class Slabs {
   public static final int MOST_SLOTS = 256;
   public static final int GROWTH = 16;
   public static final int USUAL_PAGES = 4;
+  public static final int USUAL_SLOTS = 16;
   public static final int MOST_PAGES = LARGEST_SLOT / PAGE;
 
   private Slabs() {}
@@ -67,11 +68,17 @@ public final class Slabs {
     return (size + PAGE - 1) / PAGE;
   }
 
+  public static int usualSlab(int size) {
+    int length = shortestSlab(USUAL_SLOTS * size);
+    if (length < USUAL_PAGES) return USUAL_PAGES;
+    return Math.min(length, MOST_PAGES);
+  }
+
   /** The length that wastes least, in a class that has {@code pages} already. */
   public static int slabLength(int size, int pages) {
     int best = shortestSlab(size);
     long leastWaste = Long.MAX_VALUE;
-    int least = lesser(Integer.divideUnsigned(pages, GROWTH), USUAL_PAGES);
+    int least = lesser(Integer.divideUnsigned(pages, GROWTH), usualSlab(size));
     if (least > size * MOST_SLOTS / PAGE) least = size * MOST_SLOTS / PAGE;
     for (int length = Math.max(least, best);
         length <= MOST_PAGES && length * PAGE <= size * MOST_SLOTS;
@@ -241,13 +248,5 @@ public final class Slabs {
     space.removePage(openList(slabs), first);
     space.setPages(slabs, space.pages(slabs) - space.length(slab));
     return first;
-  }
-
-  /** Whether moving a block to the slab that is being filled would help to empty its own. */
-  public static boolean isWorthMoving(SlabSpace space, long slabs, int size, long block) {
-    int first = slabOf(space, block);
-    long slab = space.pageAt(first);
-    int free = space.free(slab);
-    return first != space.open(slabs) && free * 4 >= slotsIn(space.length(slab), size) && free > 0;
   }
 }

@@ -73,7 +73,7 @@ final class Slab extends SlabInspection {
   }
 
   private int takePages(int size) {
-    int start = takeLarge(space, pagesFor(size), 0);
+    int start = takeLarge(space, pagesFor(size));
     if (start != NO_PAGE) countTaken(roundUp(size, PAGE));
     return start * PAGE;
   }

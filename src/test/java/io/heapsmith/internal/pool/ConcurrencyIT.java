@@ -7,7 +7,6 @@ import io.heapsmith.Allocator;
 import io.heapsmith.AllocatorStats;
 import io.heapsmith.Block;
 import io.heapsmith.LeakException;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jetbrains.lincheck.LincheckAssertionError;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
@@ -34,26 +33,35 @@ public class ConcurrencyIT {
         .minimizeFailedScenario(false);
   }
 
-  /** The first thread to come owns the lock, and is biased at once. */
+  /** The first thread to come owns the gate, and opens it whenever it finds it shut. */
   public static class Counter {
-    private final BiasedLock lock = new BiasedLock(1);
-    private final AtomicBoolean claimed = new AtomicBoolean();
+    private Gate gate;
     private int count;
+
+    private synchronized Gate gate() {
+      if (gate == null) gate = new Gate(Thread.currentThread());
+      return gate;
+    }
 
     @Operation
     public int increment() {
-      if (!claimed.getAndSet(true)) lock.setOwner(Thread.currentThread());
-      lock.lock();
-      try {
+      Gate known = gate();
+      boolean isOwner = known.owner == Thread.currentThread();
+      if (isOwner && known.enter()) {
+        int result = ++count;
+        known.exit();
+        return result;
+      }
+      synchronized (this) {
+        if (isOwner) known.open();
+        else known.shut(true);
         return ++count;
-      } finally {
-        lock.unlock();
       }
     }
   }
 
   @Test
-  void theBiasedLockExcludes() {
+  void theGateExcludes() {
     // An open allocator keeps the native library bound, which makes each fence quick.
     try (Allocator binding = Allocator.builder().build()) {
       stress(3000).iterations(2).actorsPerThread(5).check(Counter.class);
@@ -81,33 +89,9 @@ public class ConcurrencyIT {
         .isInstanceOf(LincheckAssertionError.class);
   }
 
-  public static class Budgets {
-    private final Budget budget = new Budget(null, 10);
-
-    @Operation
-    public boolean charge() {
-      return budget.charge(4);
-    }
-
-    @Operation
-    public long held() {
-      return budget.held();
-    }
-  }
-
-  @Test
-  void aBudgetNeverPassesItsLimit() {
-    new ModelCheckingOptions()
-        .iterations(5)
-        .invocationsPerIteration(200)
-        .actorsBefore(0)
-        .actorsPerThread(2)
-        .check(Budgets.class);
-  }
-
   /**
    * Races on one block. It is made by whichever thread comes first, in an allocator that lasts, so
-   * that its front is soon biased to that thread.
+   * that that thread soon has a cache of its own.
    */
   public static class OneBlock {
     static Allocator allocator;
@@ -118,7 +102,7 @@ public class ConcurrencyIT {
 
     private synchronized Block block() {
       if (block == null) {
-        for (int i = 0; i < 2 * Settings.CALLS_TO_BIAS; i++) allocator.allocate(16).close();
+        for (int i = 0; i < 600; i++) allocator.allocate(16).close();
         before = allocator.stats();
         block = allocator.allocate(size);
       }

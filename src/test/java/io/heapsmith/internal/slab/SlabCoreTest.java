@@ -1,11 +1,11 @@
 package io.heapsmith.internal.slab;
 
+import static io.heapsmith.internal.slab.BufferedSpace.SLOTS_TOP;
 import static io.heapsmith.internal.slab.SlabSpace.LIVE;
 import static io.heapsmith.internal.slab.SlabSpace.NO_PAGE;
 import static io.heapsmith.internal.slab.SlabSpace.OVER_LIMIT;
 import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 import static io.heapsmith.internal.slab.SlabSpace.SLOT_BYTES;
-import static io.heapsmith.internal.slab.StampedSpace.SLOTS_TOP;
 import static io.heapsmith.internal.slab.Stamps.STAMP_SHIFT;
 import static io.heapsmith.internal.slab.Stamps.WORN;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -16,9 +16,9 @@ import org.junit.jupiter.api.Test;
 class SlabCoreTest {
   private static final int SIZE = 1024;
   private static final int CLASS = Classes.classOf(SIZE);
-  private static final long SLABS = StampedSpace.slabsOf(CLASS);
+  private static final long SLABS = BufferedSpace.slabsOf(CLASS);
 
-  private final StampedSpace space = new StampedSpace();
+  private final BufferedSpace space = new BufferedSpace();
 
   private int addSlab() {
     int first = Slabs.newSlab(space, CLASS, 1);
@@ -66,39 +66,30 @@ class SlabCoreTest {
   @Test
   void idlePagesCountAgainstTheLimitUntilTheyHaveLeft() {
     space.setLimit(10);
-    int freed = Runs.takeLarge(space, 6, 0);
-    Runs.takeLarge(space, 1, 0);
+    int freed = Runs.takeLarge(space, 6);
+    Runs.takeLarge(space, 1);
     Runs.giveLarge(space, freed);
-    assertThat(Runs.takeLarge(space, 8, 0)).isEqualTo(NO_PAGE);
+    assertThat(Runs.takeLarge(space, 8)).isEqualTo(NO_PAGE);
     assertThat(space.lack()).isEqualTo(OVER_LIMIT);
 
     Runs.finishLeaving(space, Runs.startLeaving(space, 5), true);
     assertThat(space.idle()).isEqualTo(1);
-    assertThat(Runs.takeLarge(space, 8, 0)).isNotEqualTo(NO_PAGE);
+    assertThat(Runs.takeLarge(space, 8)).isNotEqualTo(NO_PAGE);
     assertThat(space.used()).isEqualTo(9);
   }
 
   @Test
-  void atTheLimitABlockDoesWithoutRoomToGrow() {
-    space.setLimit(5);
-    int freed = Runs.takeLarge(space, 4, 0);
-    Runs.takeLarge(space, 1, 0);
-    Runs.giveLarge(space, freed);
-    assertThat(Runs.takeLarge(space, 4, 8)).isEqualTo(freed);
-  }
-
-  @Test
   void aRunIsCutFromIdleAndCleanPagesTogether() {
-    int first = Runs.takeLarge(space, 3, 0);
+    int first = Runs.takeLarge(space, 3);
     Runs.giveLarge(space, first);
-    assertThat(Runs.takeLarge(space, 5, 0)).isEqualTo(first);
+    assertThat(Runs.takeLarge(space, 5)).isEqualTo(first);
     assertThat(space.unclean()).isEqualTo(3);
   }
 
   @Test
   void lengthsAreUnsigned() {
-    assertThat(Runs.takeLarge(space, Integer.MIN_VALUE, 0)).isEqualTo(NO_PAGE);
-    assertThat(Runs.resizeLarge(space, Runs.takeLarge(space, 1, 0), -PAGE)).isFalse();
+    assertThat(Runs.takeLarge(space, Integer.MIN_VALUE)).isEqualTo(NO_PAGE);
+    assertThat(Runs.resizeLarge(space, Runs.takeLarge(space, 1), -PAGE)).isFalse();
     assertThat(space.used()).isEqualTo(1);
   }
 }

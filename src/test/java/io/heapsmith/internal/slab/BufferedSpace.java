@@ -5,7 +5,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import java.nio.ByteBuffer;
 
 /** A small space with stamps and clean pages, neither of which a fixed heap has. */
-final class StampedSpace extends SlabSpace {
+final class BufferedSpace extends SlabSpace {
   static final int RECORD_PAGES = 32;
   static final int BLOCK_PAGES = 512;
 
@@ -18,7 +18,7 @@ final class StampedSpace extends SlabSpace {
   final ByteBuffer bytes =
       ByteBuffer.allocate((FIRST_RECORD_PAGE + RECORD_PAGES) * PAGE).order(LITTLE_ENDIAN);
 
-  StampedSpace() {
+  BufferedSpace() {
     super(Long.BYTES, 0xFFFF_FFFFL, BLOCK_PAGES);
     setLimit(-1);
     Runs.listRun(this, FIRST_RECORD_PAGE, RECORD_PAGES, CLEAN + RECORDS);

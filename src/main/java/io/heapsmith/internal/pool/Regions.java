@@ -1,0 +1,219 @@
+package io.heapsmith.internal.pool;
+
+import static io.heapsmith.internal.slab.SlabSpace.BLOCKS;
+import static io.heapsmith.internal.slab.SlabSpace.ENTRY_BYTES;
+import static io.heapsmith.internal.slab.SlabSpace.LARGE;
+import static io.heapsmith.internal.slab.SlabSpace.LINE;
+import static io.heapsmith.internal.slab.SlabSpace.PAGE;
+import static io.heapsmith.internal.slab.SlabSpace.PAGE_BITS;
+import static io.heapsmith.internal.slab.SlabSpace.RECORDS;
+import static io.heapsmith.internal.slab.Slabs.MOST_SLOTS;
+import static io.heapsmith.internal.slab.StampedSpace.REGION_BYTES;
+import static io.heapsmith.internal.slab.StampedSpace.REGION_PAGES;
+
+import io.heapsmith.Backend;
+import io.heapsmith.internal.binding.AddressSpace;
+import io.heapsmith.internal.binding.AddressSpace.Mapping;
+import io.heapsmith.internal.binding.BoundCore;
+import io.heapsmith.internal.binding.Memory;
+import io.heapsmith.internal.slab.StampedSpace;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives the core's page numbers their memory, and leads from a handle to its state. Any thread may
+ * look a handle up at any time; one at a time may make the other calls.
+ */
+final class Regions {
+  private static final int SMALLEST = 256 << 10;
+  private static final int TABLES = 64 << 10;
+  private static final int MOST_PLACES = 1 << 18;
+
+  /** Paging with consecutive numbers. The numbers on both sides have entries too. */
+  record Region(int pool, long first, long pages, long start, long table, long capacity) {}
+
+  final AddressSpace space;
+  final StampedSpace core;
+
+  private final long limit;
+  private final long[] mapped = new long[2];
+  private final List<Region> inUse = new ArrayList<>();
+  private final List<Region> vacant = new ArrayList<>();
+  private final List<Mapping> tables = new ArrayList<>();
+  private long nextTable;
+  private long tablesEnd;
+  private long coresDirectory;
+  private int coresPlaces;
+
+  // Three longs for each REGION_PAGES numbers: where entry 0 and page 0 would be, and the end.
+  private volatile long[] directory = {};
+
+  Regions(AddressSpace space, long limit, Backend backend) {
+    this.space = space;
+    this.limit = limit;
+    long header = table(StampedSpace.CORE_BYTES);
+    if (header == 0) throw new OutOfMemoryError("the system refused an allocator's first page");
+    core = new BoundCore(space, header, backend);
+    core.setLimit(limit / PAGE);
+  }
+
+  // ---- From a handle, which may be anything ----
+
+  /** Returns 0 if it names no page. */
+  long entryOf(long handle) {
+    long place = handle & State.PLACE;
+    int at = 3 * (int) (place >>> 26);
+    long[] all = directory;
+    if (at + 2 >= all.length || place >= all[at + 2]) return 0;
+    return all[at] + (place >>> PAGE_BITS) * ENTRY_BYTES;
+  }
+
+  /** For a handle that has an entry. */
+  long addressOf(long handle) {
+    long place = handle & State.PLACE;
+    return directory[3 * (int) (place >>> 26) + 1] + place;
+  }
+
+  /**
+   * Returns the address of the state of the slot or large block that starts there, or 0. Unless the
+   * block is live its entry may change meanwhile; the result is still safe to read.
+   */
+  long stateOf(long handle, long entry) {
+    if (entry == 0) return 0;
+    long states = Memory.getLong(this, entry);
+    long shape = Memory.getLong(this, entry + 8);
+    long magic = shape & 0xFFFF_FFFFL;
+    long product = ((handle & (PAGE - 1)) + ((shape >>> 40 & 0xFF) << PAGE_BITS)) * magic;
+    if ((product & 0xFFFF_FFFFL) < magic && states != 0 && (states & (LINE - 1)) == 0)
+      return states + (product >>> 32 & (MOST_SLOTS - 1)) * Long.BYTES;
+    return (shape >>> 32 & 0xFF) == LARGE && (handle & (PAGE - 1)) == 0 ? entry : 0;
+  }
+
+  /** A slot's class, or {@code LARGE}. */
+  int kindOf(long entry) {
+    return Memory.getByte(this, entry + 12) & 0xFF;
+  }
+
+  /** The bytes that were requested, given a live state. */
+  long sizeOf(long entry, long stateAddress, long state) {
+    if (stateAddress != entry) return State.size(state);
+    return Integer.toUnsignedLong(Memory.getInt(this, entry + 16)) * PAGE - State.size(state);
+  }
+
+  // ---- Mapping ----
+
+  boolean coversLimit() {
+    return mapped[BLOCKS] >= limit;
+  }
+
+  /** Each region doubles its pool, up to about the limit. Returns null if there is no room. */
+  @Nullable Region add(int pool, long pages) {
+    long least = pages * PAGE;
+    long usual = Math.max(mapped[pool], pool == BLOCKS ? SMALLEST : SMALLEST / 4);
+    usual = Math.min(usual, Math.max(limit - mapped[pool], limit / 8));
+    long wish = Math.max(Math.max(usual, least), Math.min(2 * least, limit));
+    // Buffers cannot be shared between the pools, so the blocks leave room for their states.
+    double share = Math.max(1 / 16.0, (double) mapped[RECORDS] / (mapped[BLOCKS] + limit / 8.0));
+    long spared = pool == BLOCKS ? (long) ((double) limit * Math.min(share, 1 / 3.0)) : 0;
+    Mapping mapping = space.map(least, wish, spared);
+    if (mapping == null) return null;
+    Region region = number(pool, mapping);
+    if (region == null || !enter(region)) {
+      space.release(mapping.start(), mapping.size());
+      return null;
+    }
+    mapped[pool] += mapping.size();
+    inUse.add(region);
+    return region;
+  }
+
+  // A vacant region's table is used again, and its stamps go on.
+  private @Nullable Region number(int pool, Mapping mapping) {
+    long pages = mapping.size() / PAGE;
+    for (Region old : vacant) {
+      if (old.capacity < pages) continue;
+      vacant.remove(old);
+      return new Region(pool, old.first, pages, mapping.start(), old.table, old.capacity);
+    }
+    long first = directory.length / 3 * (long) REGION_PAGES + 1;
+    if ((first + pages) / REGION_PAGES >= MOST_PLACES) return null;
+    long table = table((pages + 2) * (ENTRY_BYTES + Integer.BYTES));
+    return table == 0 ? null : new Region(pool, first, pages, mapping.start(), table, pages);
+  }
+
+  // The core reads its directory during any request, so a longer one is filled before it is shown.
+  private boolean enter(Region region) {
+    int from = (int) (region.first / REGION_PAGES);
+    int to = (int) ((region.first + region.capacity) / REGION_PAGES) + 1;
+    long[] all = Arrays.copyOf(directory, Math.max(directory.length, 3 * to));
+    if (to > coresPlaces) {
+      long longer = table(2L * to * REGION_BYTES);
+      if (longer == 0) return false;
+      for (long at = 0; at < (long) coresPlaces * REGION_BYTES; at += Long.BYTES)
+        core.putLong(longer + at, core.getLong(coresDirectory + at));
+      coresDirectory = longer;
+      coresPlaces = 2 * to;
+    }
+    long entries = region.table - (region.first - 1) * ENTRY_BYTES;
+    long stamps = region.table + (region.capacity + 2) * ENTRY_BYTES - region.first * Integer.BYTES;
+    long pages = region.start - region.first * PAGE;
+    for (int place = from; place < to; place++) {
+      long record = coresDirectory + (long) place * REGION_BYTES;
+      core.putLong(record, entries);
+      core.putLong(record + 8, stamps);
+      core.putLong(record + 16, pages);
+      all[3 * place] = entries;
+      all[3 * place + 1] = pages;
+      all[3 * place + 2] = (region.first + region.pages) * PAGE;
+    }
+    directory = all;
+    return true;
+  }
+
+  /** Call it under the core's lock, before the core is told of a new region. */
+  void showDirectory() {
+    core.setDirectory(coresDirectory);
+  }
+
+  private long table(long bytes) {
+    long size = (bytes + LINE - 1) & -LINE;
+    if (size > tablesEnd - nextTable) {
+      long more = Math.max(size, space.isPaged() ? TABLES : 0);
+      long start = space.mapTable(more);
+      if (start == 0) return 0;
+      tables.add(new Mapping(start, more));
+      nextTable = start;
+      tablesEnd = start + more;
+    }
+    nextTable += size;
+    return nextTable - size;
+  }
+
+  List<Region> inUse() {
+    return List.copyOf(inUse);
+  }
+
+  /** For a whole buffer, which the core no longer has. */
+  void remove(Region region) {
+    space.release(region.start, region.pages * PAGE);
+    mapped[region.pool] -= region.pages * PAGE;
+    inUse.remove(region);
+    vacant.add(region);
+  }
+
+  /** The entries inside a run are zero, so the table's pages that hold only those go with it. */
+  boolean release(long place, long pages) {
+    if (!space.release(addressOf(place), pages * PAGE)) return false;
+    long start = (entryOf(place) + PAGE) & -PAGE;
+    long end = (entryOf(place) + (pages - 1) * ENTRY_BYTES) & -PAGE;
+    if (start < end) space.release(start, end - start);
+    return true;
+  }
+
+  /** The core is not used again, and every handle then finds a zero entry. */
+  void releaseTables() {
+    for (Mapping table : tables) space.release(table.start(), table.size());
+  }
+}
