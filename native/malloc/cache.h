@@ -54,8 +54,8 @@ static inline bool bin_push(Bin *bin, Slot slot) {
 
 // For the cache's own thread, after a pop or a push has failed. Each deepens the bin, if that takes
 // no more than `spare` bytes.
-bool cache_refill(Cache *cache, uint32_t class, size_t spare, Slot *slot);
-void cache_flush(Cache *cache, uint32_t class, size_t spare, Slot slot);
+bool cache_refill(Cache *cache, uint32_t size_class, size_t spare, Slot *slot);
+void cache_flush(Cache *cache, uint32_t size_class, size_t spare, Slot slot);
 
 // For any thread, with the cache's lock held. Between the two, the cache's thread must pass a
 // barrier, unless it is the caller.

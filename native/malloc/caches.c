@@ -127,18 +127,18 @@ static size_t spare_bytes(void) {
 
 // ---- Misses ----
 
-bool caches_refill(uint32_t class, Slot *slot) {
-  if (thread_cache != &no_cache) return cache_refill(thread_cache, class, spare_bytes(), slot);
+bool caches_refill(uint32_t size_class, Slot *slot) {
+  if (thread_cache != &no_cache) return cache_refill(thread_cache, size_class, spare_bytes(), slot);
   count_call_without_cache();
-  return shelves_take(class, slot, 1) != 0;
+  return shelves_take(size_class, slot, 1) != 0;
 }
 
-void caches_flush(uint32_t class, Slot slot) {
+void caches_flush(uint32_t size_class, Slot slot) {
   if (thread_cache != &no_cache) {
-    cache_flush(thread_cache, class, spare_bytes(), slot);
+    cache_flush(thread_cache, size_class, spare_bytes(), slot);
   } else {
     count_call_without_cache();
-    shelves_return(class, &slot, 1);
+    shelves_return(size_class, &slot, 1);
   }
 }
 

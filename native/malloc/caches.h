@@ -14,8 +14,8 @@ extern HIDDEN _Thread_local Cache *thread_cache;
 extern HIDDEN _Atomic uint8_t classes_by_size[LARGEST_SLOT / SMALLEST_SLOT + 1];
 
 // After a pop or a push on this thread's cache has failed.
-bool caches_refill(uint32_t class, Slot *slot);
-void caches_flush(uint32_t class, Slot slot);
+bool caches_refill(uint32_t size_class, Slot *slot);
+void caches_flush(uint32_t size_class, Slot slot);
 
 // Sets how many frees this thread makes before it next looks at the clock.
 void caches_count_frees(int32_t frees);

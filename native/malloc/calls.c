@@ -32,12 +32,12 @@ static void after_taking(void) {
 }
 
 __attribute__((noinline)) void *allocate_after_miss(size_t size) {
-  uint32_t class = class_of((uint32_t)size);
+  uint32_t size_class = class_of((uint32_t)size);
   Slot slot;
-  bool is_found = caches_refill(class, &slot);
+  bool is_found = caches_refill(size_class, &slot);
   for (uint32_t tries = 0; !is_found; tries++) {
     if (!make_room(size, tries)) return refuse();
-    is_found = shelves_take(class, &slot, 1) != 0;
+    is_found = shelves_take(size_class, &slot, 1) != 0;
   }
   after_taking();
   return hand_out(slot);
@@ -61,8 +61,8 @@ __attribute__((noinline)) void *allocate_large(size_t size, size_t alignment, bo
   return block;
 }
 
-__attribute__((noinline)) void release_after_miss(uint32_t class, Slot slot) {
-  caches_flush(class, slot);
+__attribute__((noinline)) void release_after_miss(uint32_t size_class, Slot slot) {
+  caches_flush(size_class, slot);
   upkeep_look_after_frees();
 }
 
@@ -86,11 +86,11 @@ static bool is_run(const void *block) {
 }
 
 size_t usable_size(const char *call, const void *block) {
-  uint32_t class = 0;
+  uint32_t size_class = 0;
   uint8_t *state = NULL;
   size_t size = 0;
-  if (find_state(block, &class, &state)) {
-    size = __atomic_load_n(state, __ATOMIC_RELAXED) == LIVE ? slot_size(class) : 0;
+  if (find_state(block, &size_class, &state)) {
+    size = __atomic_load_n(state, __ATOMIC_RELAXED) == LIVE ? slot_size(size_class) : 0;
   } else {
     size = is_run(block) ? (size_t)page_of((uintptr_t)block)->length * PAGE : giants_size(block);
   }

@@ -19,7 +19,7 @@ void *reallocate(void *block, size_t size);
 void release_large(void *block);
 size_t usable_size(const char *call, const void *block);
 
-void release_after_miss(uint32_t class, Slot slot);
+void release_after_miss(uint32_t size_class, Slot slot);
 _Noreturn void refuse_block(const char *call, const void *address);
 
 // size <= LARGEST_SLOT.
@@ -41,37 +41,43 @@ ALWAYS_INLINE void *allocate(size_t size) {
 }
 
 // Whether the address is the start of a slot, live or not.
-ALWAYS_INLINE bool find_state(const void *block, uint32_t *class, uint8_t **state) {
+ALWAYS_INLINE bool find_state(const void *block, uint32_t *size_class, uint8_t **state) {
   uintptr_t address = (uintptr_t)block;
   if (UNLIKELY(!is_in_region(address))) return false;
   const Page *page = page_of(address);
   uint32_t index = 0;
   if (UNLIKELY(!find_slot(page, address % PAGE, &index))) return false;
-  *class = page->kind;
+  *size_class = page->kind;
   *state = (uint8_t *)page->states + index;
   return true;
 }
 
 // The exchange is the whole check: of any frees of one block, from any threads, one finds it live.
-// NOLINTNEXTLINE(readability-non-const-parameter): the exchange writes it
-ALWAYS_INLINE void release_slot(void *block, uint32_t class, uint8_t *state) {
-  if (UNLIKELY(__atomic_exchange_n(state, CACHED, __ATOMIC_RELAXED) != LIVE)) {
+ALWAYS_INLINE uint8_t exchange_for_cached(uint8_t *state) {
+  if (!is_alone()) return __atomic_exchange_n(state, CACHED, __ATOMIC_RELAXED);
+  uint8_t before = *state;
+  *state = CACHED;
+  return before;
+}
+
+ALWAYS_INLINE void release_slot(void *block, uint32_t size_class, uint8_t *state) {
+  if (UNLIKELY(exchange_for_cached(state) != LIVE)) {
     refuse_block("free", block);
   }
   Cache *cache = thread_cache;
   Slot slot = {(uintptr_t)block, (uintptr_t)state};
-  if (!bin_push(&cache->bins[class], slot)) {
-    release_after_miss(class, slot);
+  if (!bin_push(&cache->bins[size_class], slot)) {
+    release_after_miss(size_class, slot);
   } else if (UNLIKELY(--cache->frees_until_look <= 0)) {
     upkeep_look_after_frees();
   }
 }
 
 ALWAYS_INLINE void release(void *block) {
-  uint32_t class = 0;
+  uint32_t size_class = 0;
   uint8_t *state = NULL;
-  if (find_state(block, &class, &state)) {
-    release_slot(block, class, state);
+  if (find_state(block, &size_class, &state)) {
+    release_slot(block, size_class, state);
   } else if (block) {
     release_large(block);
   }

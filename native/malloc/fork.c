@@ -22,7 +22,6 @@ typedef void (*Handler)(void);
 extern void _IO_list_lock(void) __attribute__((weak));
 extern void _IO_list_unlock(void) __attribute__((weak));
 extern void _IO_list_resetlock(void) __attribute__((weak));
-extern char __libc_single_threaded __attribute__((weak));
 
 // What each fork in progress has locked, the latest in the lowest bits: a signal handler may fork
 // in the midst of a fork.
@@ -40,8 +39,7 @@ static void each_lock(void (*visit)(Lock *)) {
 // and child then each finish the interrupted call when the handler returns.
 static void before_fork(void) {
   bool locks_malloc = !holds_a_lock();
-  bool locks_streams =
-      locks_malloc && _IO_list_lock && !(&__libc_single_threaded && __libc_single_threaded);
+  bool locks_streams = locks_malloc && _IO_list_lock && !is_alone();
   locked = locked << BITS_PER_FORK | (locks_malloc ? MALLOC : 0) | (locks_streams ? STREAMS : 0);
   if (locks_streams) _IO_list_lock();
   if (locks_malloc) each_lock(lock);

@@ -14,6 +14,13 @@ enum { SPINS = 100 };
 
 static _Thread_local volatile uint32_t held;
 
+extern char __libc_single_threaded __attribute__((weak));
+const char *single_threaded = "";
+
+__attribute__((constructor)) static void find_flag(void) {
+  if (&__libc_single_threaded) single_threaded = &__libc_single_threaded;
+}
+
 // Waking early, or not at all where the call is forbidden, only makes the caller look again.
 static void futex(Lock *which, int32_t operation, uint32_t value) {
   int saved = errno;
@@ -22,6 +29,11 @@ static void futex(Lock *which, int32_t operation, uint32_t value) {
 
 static bool take_if_open(Lock *which) {
   uint32_t open = OPEN;
+  if (is_alone() && atomic_load_explicit(&which->state, memory_order_relaxed) == OPEN) {
+    atomic_store_explicit(&which->state, HELD, memory_order_relaxed);
+    atomic_signal_fence(memory_order_seq_cst);
+    return true;
+  }
   return atomic_compare_exchange_strong_explicit(&which->state, &open, HELD, memory_order_acquire,
                                                  memory_order_relaxed);
 }
@@ -57,7 +69,9 @@ bool try_lock(Lock *which) {
 }
 
 void unlock(Lock *which) {
-  if (atomic_exchange_explicit(&which->state, OPEN, memory_order_release) == AWAITED) {
+  if (is_alone()) {
+    atomic_store_explicit(&which->state, OPEN, memory_order_release);
+  } else if (atomic_exchange_explicit(&which->state, OPEN, memory_order_release) == AWAITED) {
     futex(which, WAKE, 1);
   }
   atomic_signal_fence(memory_order_seq_cst);

@@ -99,9 +99,9 @@ static bool is_active(void) {
   void *(*volatile process_malloc)(size_t) = malloc;
   void (*volatile process_free)(void *) = free;
   void *block = process_malloc(1);
-  uint32_t class = 0;
+  uint32_t size_class = 0;
   uint8_t *state = NULL;
-  bool is_ours = block ? find_state(block, &class, &state) : supply_used() != 0;
+  bool is_ours = block ? find_state(block, &size_class, &state) : supply_used() != 0;
   process_free(block);
   return is_ours;
 }

@@ -9,9 +9,9 @@
 // The most slots that a shelf, or one bin of a cache, holds: a page of them.
 enum { DEEPEST = PAGE / sizeof(Slot) };
 
-static inline uint32_t deepest(uint32_t class) {
+static inline uint32_t deepest(uint32_t size_class) {
   enum { MOST_BYTES = 128 << 10 };
-  return (uint32_t)smaller(DEEPEST, MOST_BYTES / slot_size(class));
+  return (uint32_t)smaller(DEEPEST, MOST_BYTES / slot_size(size_class));
 }
 
 // Each of these three takes the index of a class.

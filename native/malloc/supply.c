@@ -78,11 +78,12 @@ static PageNumber take_huge_page(PageNumber slab) {
   return start;
 }
 
-PageNumber supply_new_slab(uint32_t class, uint32_t pages) {
-  uint32_t length = slab_length(slot_size(class), pages);
+PageNumber supply_new_slab(uint32_t size_class, uint32_t pages) {
+  uint32_t length = slab_length(slot_size(size_class), pages);
   enter();
   PageNumber slab = NO_PAGE;
-  while ((slab = new_slab(&core, class, fit_to_idle(&core, class, length))) == NO_PAGE && grow()) {
+  while ((slab = new_slab(&core, size_class, fit_to_idle(&core, size_class, length))) == NO_PAGE &&
+         grow()) {
   }
   PageNumber huge = slab != NO_PAGE ? take_huge_page(slab) : NO_PAGE;
   leave();

@@ -24,7 +24,7 @@ Millis supply_delay(void);
 // Each of these fails if the limit or the system leaves no room.
 
 // For a class that has `pages` already.
-PageNumber supply_new_slab(uint32_t class, uint32_t pages);
+PageNumber supply_new_slab(uint32_t size_class, uint32_t pages);
 void *supply_take_large(size_t size, size_t alignment, bool zeroed);
 bool supply_resize_large(void *block, size_t size);
 // At most a page, for the malloc's own use.

@@ -6,8 +6,8 @@
 //
 // Each free gives a state the next stamp. The count goes round, and sets `worn` when it first does.
 // A page remembers where its slots' stamps got to, so the next slab or large block there goes on
-// from that; after a worn stamp, in the next era. So no address has the same stamp twice within
-// 65,536 frees of it.
+// from that; after a worn stamp, in the next era. So an address has the same stamp again only
+// after its page has seen 65,536 more frees.
 
 #ifndef HEAPSMITH_SLAB_STAMPS_H
 #define HEAPSMITH_SLAB_STAMPS_H

@@ -3,6 +3,7 @@ package io.heapsmith.foreign;
 import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.Allocator;
+import io.heapsmith.Backend;
 import io.heapsmith.Block;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -12,6 +13,7 @@ import java.lang.ref.Reference;
 public final class Segments {
   private static final int USUAL_ALIGNMENT = 16;
   private static final int LARGEST_ALIGNMENT = 4096;
+  private static final boolean HAS_ADDRESSES = Backend.JNA.isAvailable();
 
   private Segments() {}
 
@@ -46,23 +48,33 @@ public final class Segments {
       if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
       Block block = blockFor(size, alignment);
       try {
-        MemorySegment whole = of(block);
-        // The cleanup holds the view, which keeps the pages mapped even if the allocator closes.
-        return whole
-            .asSlice(-whole.address() & (alignment - 1), size)
-            .reinterpret(
-                lifetime,
-                unused -> {
-                  try {
-                    block.close();
-                  } finally {
-                    Reference.reachabilityFence(whole);
-                  }
-                });
+        // The cleanup holds the block, which keeps the pages mapped even if the allocator closes.
+        if (HAS_ADDRESSES) {
+          return MemorySegment.ofAddress((block.address() + alignment - 1) & -alignment)
+              .reinterpret(size, lifetime, unused -> block.close());
+        }
+        return inBuffer(block, size, alignment);
       } catch (RuntimeException e) {
         block.close();
         throw e;
       }
+    }
+
+    // Without the native library, it is the view that keeps the memory.
+    @SuppressWarnings("restricted")
+    private MemorySegment inBuffer(Block block, long size, long alignment) {
+      MemorySegment whole = of(block);
+      return whole
+          .asSlice(-whole.address() & (alignment - 1), size)
+          .reinterpret(
+              lifetime,
+              unused -> {
+                try {
+                  block.close();
+                } finally {
+                  Reference.reachabilityFence(whole);
+                }
+              });
     }
 
     private Block blockFor(long size, long alignment) {

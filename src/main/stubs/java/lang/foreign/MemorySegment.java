@@ -13,6 +13,12 @@ public interface MemorySegment {
     throw new UnsupportedOperationException("only a signature");
   }
 
+  static MemorySegment ofAddress(long address) {
+    throw new UnsupportedOperationException("only a signature");
+  }
+
+  MemorySegment reinterpret(long size, Arena arena, Consumer<MemorySegment> cleanup);
+
   long address();
 
   MemorySegment asSlice(long offset, long size);

@@ -18,7 +18,7 @@ import org.openjdk.jmh.runner.RunnerException;
 /** Runs the parts and subjects that are named, or else all, and prints their tables. */
 public final class Benchmarks {
   private static final String[] PARTS = {
-    "access", "budgets", "cache", "netty", "http", "arrow", "crossing"
+    "access", "budgets", "cache", "netty", "http", "arrow", "arena", "crossing"
   };
   private static final List<Subject> USUAL =
       List.of(
@@ -56,6 +56,7 @@ public final class Benchmarks {
             case "netty" -> netty();
             case "http" -> HttpLoad.table();
             case "arrow" -> arrow();
+            case "arena" -> arena();
             default -> crossing();
           });
     }
@@ -97,6 +98,19 @@ public final class Benchmarks {
             Text.decimal(cells.get(i).residentMebibytes(), 0));
     }
     return "Building and freeing one record batch\n\n" + table;
+  }
+
+  private static String arena() throws IOException, RunnerException {
+    if (Runtime.version().feature() < 22) return "arena: left out, as it needs Java 22\n";
+    StringBuilder text = new StringBuilder();
+    for (String segments : List.of("1", "10")) {
+      Jmh ours = new Jmh("ourArena", Map.of("segments", segments), 1);
+      Jmh jdks = new Jmh("jdkArena", Map.of("segments", segments), 1);
+      Jmh.interleave(List.of(ours, jdks));
+      String what = "an arena of " + segments + ": ours / the JDK's";
+      text.append(target(what, ours.nanoseconds() / jdks.nanoseconds(), 1));
+    }
+    return text.toString();
   }
 
   private static String budgets() throws IOException, RunnerException {

@@ -36,7 +36,8 @@ public final class CacheLoad {
                 "million operations a second",
                 "payload / resident, %",
                 "collecting, ms");
-    for (String subject : List.of("handles", "jemalloc", "netty-pooled", "netty-adaptive")) {
+    for (String subject :
+        List.of("handles", "handles-unbounded", "jemalloc", "netty-pooled", "netty-adaptive")) {
       String row = Jvm.start(Jvm.NETTY_TUNING, CacheLoad.class, subject).inputReader().readLine();
       table.add((subject + " " + Objects.requireNonNull(row, "the run failed")).split(" "));
     }
@@ -48,6 +49,7 @@ public final class CacheLoad {
         .measure(
             switch (arguments[0]) {
               case "handles" -> new CacheValues.OnHandles(KEYS, PAYLOAD * 3 / 2);
+              case "handles-unbounded" -> new CacheValues.OnHandles(KEYS, Long.MAX_VALUE);
               case "jemalloc" -> new CacheValues.OnJemalloc(KEYS);
               case "netty-pooled" -> new CacheValues.OnNetty(KEYS, Peers.pooled(0));
               default -> new CacheValues.OnNetty(KEYS, new AdaptiveByteBufAllocator(true, true));

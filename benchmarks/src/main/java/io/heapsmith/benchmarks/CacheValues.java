@@ -1,6 +1,7 @@
 package io.heapsmith.benchmarks;
 
 import io.heapsmith.Allocator;
+import io.heapsmith.AllocatorStats;
 import io.heapsmith.Handles;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -25,9 +26,13 @@ final class CacheValues {
       values = new long[keys];
     }
 
-    /** Called now and then: values move while over a quarter of the memory lies between them. */
+    /**
+     * Called now and then: values move while over a quarter of the memory lies between them. With
+     * no limit they never do, so that it does the same work as its peers.
+     */
     void review() {
-      sparse = allocator.stranded() > allocator.stats().held() / 4;
+      AllocatorStats stats = allocator.stats();
+      sparse = stats.limit() != Long.MAX_VALUE && allocator.stranded() > stats.held() / 4;
     }
 
     @Override

@@ -11,7 +11,7 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.infra.Control;
 
-/** One thread allocates 16..1024 bytes and another frees, through a ring. */
+/** One thread allocates and another frees, through a ring. */
 @State(Scope.Group)
 public class HandOverBenchmark {
   private static final int RING = 4096;
@@ -21,13 +21,14 @@ public class HandOverBenchmark {
   @Param public Subject subject;
   @Param public Workload workload;
 
-  private final int[] sizes = Churn.sizes(Workload.HAND_OVER, new Random(0), RING * 16);
+  private final int[] sizes = new int[RING * 16];
   private final AtomicLong produced = new AtomicLong();
   private final AtomicLong consumed = new AtomicLong();
   private Slots ring;
 
   @Setup
   public void open() {
+    System.arraycopy(Churn.sizes(workload, new Random(0), sizes.length), 0, sizes, 0, sizes.length);
     ring = subject.open(workload).apply(RING);
   }
 

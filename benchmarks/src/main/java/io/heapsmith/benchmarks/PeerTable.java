@@ -72,11 +72,9 @@ final class PeerTable {
     Jmh block = cells.get(Subject.BLOCK);
     Jmh handles = cells.get(Subject.HANDLES);
     Jmh byteBuf = cells.get(Subject.BYTE_BUF);
-    if (block != null)
-      target(
-          name + ": block / fastest peer",
-          block.nanoseconds() / fastestPeer(cells),
-          workload.target);
+    Jmh unsampled = cells.get(Subject.HANDLES_UNSAMPLED);
+    if (handles != null && unsampled != null)
+      target(name + ": sampled / not", handles.nanoseconds() / unsampled.nanoseconds(), 1.02);
     if (byteBuf != null && jemalloc == null)
       target(name + ": byte-buf / faster Netty", byteBuf.nanoseconds() / fastestPeer(cells), 1);
     if (jemalloc == null) return;
@@ -84,7 +82,12 @@ final class PeerTable {
       target(
           name + ": handles / jemalloc",
           handles.nanoseconds() / jemalloc.nanoseconds(),
-          workload.handlesTarget());
+          workload.handlesTarget);
+    if (block != null)
+      target(
+          name + ": block / jemalloc",
+          block.nanoseconds() / jemalloc.nanoseconds(),
+          workload.blockTarget);
     if (block != null && block.liveMebibytes() >= LEAST_MEBIBYTES)
       target(
           name + ": jemalloc's utilisation / block's",

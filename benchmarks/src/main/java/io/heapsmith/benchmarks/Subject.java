@@ -11,9 +11,9 @@ import java.util.function.IntFunction;
 public enum Subject {
   BLOCK,
   HANDLES,
-  /**
-   * On small blocks this runs the same code as {@link #BLOCK}, so the gap between them is noise.
-   */
+  /** With no sampling of sites. */
+  HANDLES_UNSAMPLED,
+  /** On the twin. */
   BLOCK_JAVA,
   BYTE_BUF,
   JEMALLOC,
@@ -31,6 +31,11 @@ public enum Subject {
     return switch (this) {
       case BLOCK -> Ours.blocks(Allocator.builder().build(), alignment);
       case HANDLES -> Ours.handles(Allocator.builder().build().handles(), alignment);
+      case HANDLES_UNSAMPLED -> {
+        Allocator allocator = Allocator.builder().build();
+        allocator.sampleEvery(0);
+        yield Ours.handles(allocator.handles(), alignment);
+      }
       case BLOCK_JAVA -> Ours.blocks(Allocator.builder().backend(Backend.JAVA).build(), alignment);
       case BYTE_BUF -> Peers.netty(HeapsmithByteBufAllocator.of(Allocator.builder().build()));
       case JEMALLOC -> Peers.jemalloc(alignment);

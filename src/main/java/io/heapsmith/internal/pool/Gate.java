@@ -59,6 +59,7 @@ final class Gate {
   }
 
   /** Returns whether the owner is out. If it is not yet, it will not come in again. */
+  @SuppressWarnings("ThreadPriorityCheck") // the owner may be waiting for this very processor
   boolean shut(boolean waits) {
     if (!mayBeInside) return true;
     isOpen = false;
