@@ -134,7 +134,7 @@ class RaceVerdictTest {
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void ranksByTheScoreInEitherDirection(boolean lowerIsBetter) {
-    Score score = new Score(Pattern.compile("."), lowerIsBetter);
+    Score score = new Score(Pattern.compile("[0-9]+"), lowerIsBetter);
     RaceResults results =
         new RaceResults(
             new Plan(APP, null, Readiness.anySocket(), null, score, null),
