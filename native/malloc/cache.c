@@ -1,5 +1,7 @@
 #include "cache.h"
 
+enum { LATE = 8 };
+
 static _Alignas(LINE) _Atomic size_t all_granted;
 
 static Slot *slot_at(const _Atomic intptr_t *field) {
@@ -16,6 +18,11 @@ static uint32_t count_in(const Bin *bin) {
 }
 
 static bool is_open(const Bin *bin) { return slot_at(&bin->end) != NULL; }
+
+static void close_bin(Bin *bin) {
+  atomic_store_explicit(&bin->floor, INTPTR_MAX, RELAXED);
+  atomic_store_explicit(&bin->end, 0, RELAXED);
+}
 
 // Only `bottom` moves: the bin's thread may be in the midst of a pop or a push.
 static void empty_bin(Cache *cache, uint32_t size_class) {
@@ -39,7 +46,7 @@ static void reshape(Cache *cache, uint32_t size_class, uint32_t depth) {
   if (count != 0) memmove(slots, slot_at(&bin->bottom), count * sizeof(Slot));
   if (old && !fits) supply_give_record(old, old_depth * sizeof(Slot));
 
-  size_t more = (size_t)(depth - (is_open(bin) ? old_depth : 0)) * slot_size(size_class);
+  size_t more = ((size_t)depth - (is_open(bin) ? old_depth : 0)) * slot_size(size_class);
   cache->granted += more;
   all_granted += more;
   cache->slots[size_class] = slots;
@@ -50,69 +57,100 @@ static void reshape(Cache *cache, uint32_t size_class, uint32_t depth) {
   set(&bin->end, slots + depth);
 }
 
-// A bin starts shallow, and doubles at each miss. One that was closed opens at half its depth.
-static void deepen(Cache *cache, uint32_t size_class, size_t spare) {
+// Its slots go back to their slabs. With no depth left, it closes.
+static void halve(Cache *cache, uint32_t size_class) {
   Bin *bin = &cache->bins[size_class];
-  uint32_t depth = cache->depths[size_class];
-  atomic_store_explicit(&cache->was_used, true, RELAXED);
-  if (is_open(bin)) {
-    uint32_t deeper = (uint32_t)smaller(2 * depth, deepest(size_class));
-    if (deeper > depth && (deeper - depth) * slot_size(size_class) <= spare) {
-      reshape(cache, size_class, deeper);
-    }
+  empty_bin(cache, size_class);
+  if (cache->depths[size_class] > 1) {
+    reshape(cache, size_class, cache->depths[size_class] / 2U);
     return;
   }
-  empty_bin(cache, size_class);
-  depth = (uint32_t)smaller(larger(depth / 2, 2), spare / slot_size(size_class));
-  if (depth != 0) reshape(cache, size_class, depth);
+  close_bin(bin);
+  cache->granted -= slot_sizes[size_class];
+  all_granted -= slot_sizes[size_class];
 }
 
-bool cache_refill(Cache *cache, uint32_t size_class, size_t spare, Slot *slot) {
+// A bin doubles at a miss that comes soon after the last, and halves at one that comes late. Soon
+// is sooner for larger slots, so memory goes where it saves the most misses.
+static void adapt(Cache *cache, uint32_t size_class, Grant grant) {
+  size_t size = slot_sizes[size_class];
+  uint16_t now = (uint16_t)cache_calls(cache);
+  size_t wait = (uint16_t)(now - cache->last_misses[size_class]) * size;
+  cache->last_misses[size_class] = now;
+  atomic_store_explicit(&cache->was_used, true, RELAXED);
+
+  uint32_t depth = cache->depths[size_class];
+  if (!is_open(&cache->bins[size_class])) {
+    empty_bin(cache, size_class);
+    depth = (uint32_t)smaller(larger(depth / 2, 1), grant.spare / size);
+    if (wait <= grant.worth && depth != 0) reshape(cache, size_class, depth);
+  } else if (wait > LATE * grant.worth) {
+    halve(cache, size_class);
+  } else if (wait <= grant.worth && depth < deepest(size_class) && depth * size <= grant.spare) {
+    reshape(cache, size_class, (uint32_t)smaller(2 * depth, deepest(size_class)));
+  }
+}
+
+bool cache_refill(Cache *cache, uint32_t size_class, Grant grant, Slot *slot) {
   Bin *bin = &cache->bins[size_class];
   lock(&cache->lock);
   atomic_store_explicit(&bin->top, bin->top + (intptr_t)sizeof(Slot), RELAXED);
-  deepen(cache, size_class, spare);
+  adapt(cache, size_class, grant);
   uint32_t count = 0;
   if (is_open(bin)) {
     Slot *slots = cache->slots[size_class];
-    count = shelves_take(size_class, slots, (cache->depths[size_class] + 1U) / 2);
+    count = shelves_take(cache->lane, size_class, slots, (cache->depths[size_class] + 1U) / 2);
     if (count != 0) *slot = slots[count - 1];
     if (count != 0) set(&bin->top, slots + count - 1);
   } else {
-    count = shelves_take(size_class, slot, 1);
+    count = shelves_take(cache->lane, size_class, slot, 1);
   }
+  cache->calls_at_look += count;
   unlock(&cache->lock);
   return count != 0;
 }
 
 // The older half goes: the newer is more likely to be in the processor's cache.
-void cache_flush(Cache *cache, uint32_t size_class, size_t spare, Slot slot) {
+void cache_flush(Cache *cache, uint32_t size_class, Grant grant, Slot slot) {
   Bin *bin = &cache->bins[size_class];
   lock(&cache->lock);
-  deepen(cache, size_class, spare);
+  adapt(cache, size_class, grant);
   if (is_open(bin) && slot_at(&bin->top) == slot_at(&bin->end)) {
     Slot *slots = cache->slots[size_class];
     uint32_t kept = cache->depths[size_class] / 2U;
     uint32_t count = cache->depths[size_class] - kept;
-    shelves_put(size_class, slots, count);
+    if (is_alone()) {
+      shelves_return(size_class, slots, count);
+    } else {
+      shelves_put(size_class, slots, count);
+    }
     memcpy(slots, slots + count, kept * sizeof(Slot));
     set(&bin->top, slots + kept);
   }
-  if (!bin_push(bin, slot)) shelves_put(size_class, &slot, 1);
+  if (!bin_push(bin, slot)) shelves_return(size_class, &slot, 1);
+  cache->calls_at_look++;
   unlock(&cache->lock);
 }
 
 void cache_close(Cache *cache) {
   for (uint32_t size_class = 1; size_class < CLASSES; size_class++) {
-    if (!is_open(&cache->bins[size_class])) continue;
-    atomic_store_explicit(&cache->bins[size_class].floor, INTPTR_MAX, RELAXED);
-    atomic_store_explicit(&cache->bins[size_class].end, 0, RELAXED);
+    if (is_open(&cache->bins[size_class])) close_bin(&cache->bins[size_class]);
   }
   all_granted -= atomic_exchange(&cache->granted, 0);
 }
 
 void cache_empty(Cache *cache) {
   for (uint32_t size_class = 1; size_class < CLASSES; size_class++) empty_bin(cache, size_class);
+}
+
+void cache_drain(Cache *cache) {
+  for (uint32_t size_class = 1; size_class < CLASSES; size_class++) {
+    Bin *bin = &cache->bins[size_class];
+    empty_bin(cache, size_class);
+    if (!is_open(bin)) continue;
+    set(&bin->bottom, cache->slots[size_class]);
+    set(&bin->top, cache->slots[size_class]);
+  }
 }
 
 void cache_dismantle(Cache *cache) {

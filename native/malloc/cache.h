@@ -21,13 +21,16 @@ typedef struct {
 typedef struct Cache {
   Bin bins[CLASSES];
   int32_t frees_until_look;  // at the clock
+  uint32_t calls_at_look;    // what cache_calls() will be by then
   Lock lock;                 // held for all but a pop or a push
+  uint8_t lane;
   _Atomic bool was_used;
   bool is_taken;           // by the thread that is emptying caches
   _Atomic size_t granted;  // the bytes that its open bins could hold
   struct Cache *next, *previous;
   Slot *slots[CLASSES];
-  uint16_t depths[CLASSES];  // how many slots there is room for
+  uint16_t depths[CLASSES];       // how many slots there is room for
+  uint16_t last_misses[CLASSES];  // cache_calls() at the time
 } Cache;
 
 _Static_assert(sizeof(Cache) <= PAGE, "a cache is one record");
@@ -52,15 +55,28 @@ static inline bool bin_push(Bin *bin, Slot slot) {
   return true;
 }
 
-// For the cache's own thread, after a pop or a push has failed. Each deepens the bin, if that takes
-// no more than `spare` bytes.
-bool cache_refill(Cache *cache, uint32_t size_class, size_t spare, Slot *slot);
-void cache_flush(Cache *cache, uint32_t size_class, size_t spare, Slot slot);
+// About how many calls it has served; the count wraps round.
+static inline uint32_t cache_calls(const Cache *cache) {
+  return cache->calls_at_look - (uint32_t)cache->frees_until_look;
+}
+
+// How far a bin may deepen.
+typedef struct {
+  size_t spare;  // the bytes that all caches may still be granted
+  size_t worth;  // the most that a slot's size, times the calls between two misses, may be
+} Grant;
+
+// For the cache's own thread, after a pop or a push has failed.
+bool cache_refill(Cache *cache, uint32_t size_class, Grant grant, Slot *slot);
+void cache_flush(Cache *cache, uint32_t size_class, Grant grant, Slot slot);
 
 // For any thread, with the cache's lock held. Between the two, the cache's thread must pass a
 // barrier, unless it is the caller.
 void cache_close(Cache *cache);
 void cache_empty(Cache *cache);
+
+// For its own thread, with the lock held. The bins stay open.
+void cache_drain(Cache *cache);
 
 // Gives back the room for slots, of a cache that is empty and whose thread has done with it.
 void cache_dismantle(Cache *cache);

@@ -11,6 +11,10 @@ enum {
   LEAST_BUDGET = 4 << 20,
   HEAP_SHARE = 8,
   LIMIT_SHARE = 16,
+  // What the heap has beyond a small one's size is added to this: a large heap can afford slots
+  // that are used more seldom.
+  LEAST_WORTH = 256 << 10,
+  SMALL_HEAP = 16 << 20,
   // When the sum is at its bound, one miss in so many looks for a cache that is not being used.
   MISSES_PER_SEARCH = 32,
 };
@@ -25,6 +29,7 @@ static _Thread_local uint32_t misses_at_bound;
 static Lock ring_lock;
 static Cache *ring;  // of all caches; it turns as they are searched
 static _Atomic size_t count;
+static uint32_t threads_in_lane[LANES];
 static pthread_key_t ending;
 static bool has_started, has_key;
 
@@ -39,11 +44,22 @@ static void end_cache(void *own) {
   cache->next->previous = cache->previous;
   if (ring == cache) ring = cache->next != cache ? cache->next : NULL;
   count--;
+  threads_in_lane[cache->lane]--;
   unlock(&ring_lock);
   cache_close(cache);
   cache_empty(cache);
   cache_dismantle(cache);
   supply_give_record(cache, sizeof *cache);
+}
+
+// The first of the emptiest, so that a thread takes over the lane of one that has ended.
+static uint8_t join_lane(void) {
+  uint32_t best = 0;
+  for (uint32_t lane = 1; lane < LANES; lane++) {
+    if (threads_in_lane[lane] < threads_in_lane[best]) best = lane;
+  }
+  threads_in_lane[best]++;
+  return (uint8_t)best;
 }
 
 static void start_process(void) {
@@ -66,6 +82,7 @@ static void start_cache(void) {
   cache->previous->next = cache->next->previous = cache;
   if (!ring) ring = cache;
   count++;
+  cache->lane = join_lane();
   unlock(&ring_lock);
   thread_cache = cache;
   if (has_key && pthread_setspecific(ending, cache) != 0) end_cache(cache);
@@ -103,6 +120,14 @@ void caches_empty(void) {
   shelves_empty();
 }
 
+void caches_empty_own(void) {
+  if (thread_cache == &no_cache) return;
+  lock(&thread_cache->lock);
+  cache_drain(thread_cache);
+  unlock(&thread_cache->lock);
+  shelves_empty();
+}
+
 // Empties the next cache that has not been used since the ring last came round to it.
 static void take_from_idle_cache(void) {
   if (!try_lock(&ring_lock)) return;
@@ -117,25 +142,24 @@ static void take_from_idle_cache(void) {
   unlock(&ring_lock);
 }
 
-// How many more bytes the caches may be granted.
-static size_t spare_bytes(void) {
+static Grant grant(void) {
   size_t budget = smaller(LEAST_BUDGET + supply_used() / HEAP_SHARE, supply_limit() / LIMIT_SHARE);
   size_t spare = budget - smaller(budget, cache_all_granted());
   if (spare < LARGEST_SLOT && misses_at_bound++ % MISSES_PER_SEARCH == 0) take_from_idle_cache();
-  return spare;
+  return (Grant){spare, LEAST_WORTH + supply_used() - smaller(supply_used(), SMALL_HEAP)};
 }
 
 // ---- Misses ----
 
 bool caches_refill(uint32_t size_class, Slot *slot) {
-  if (thread_cache != &no_cache) return cache_refill(thread_cache, size_class, spare_bytes(), slot);
+  if (thread_cache != &no_cache) return cache_refill(thread_cache, size_class, grant(), slot);
   count_call_without_cache();
-  return shelves_take(size_class, slot, 1) != 0;
+  return shelves_take(0, size_class, slot, 1) != 0;
 }
 
 void caches_flush(uint32_t size_class, Slot slot) {
   if (thread_cache != &no_cache) {
-    cache_flush(thread_cache, size_class, spare_bytes(), slot);
+    cache_flush(thread_cache, size_class, grant(), slot);
   } else {
     count_call_without_cache();
     shelves_return(size_class, &slot, 1);
@@ -144,6 +168,7 @@ void caches_flush(uint32_t size_class, Slot slot) {
 
 void caches_count_frees(int32_t frees) {
   if (thread_cache == &no_cache) return;
+  thread_cache->calls_at_look = cache_calls(thread_cache) + (uint32_t)frees;
   thread_cache->frees_until_look = frees;
   atomic_store_explicit(&thread_cache->was_used, true, RELAXED);
 }

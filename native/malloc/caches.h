@@ -26,6 +26,9 @@ void caches_end_counts(void);
 // Empties every cache that is not in the midst of a refill or a flush, and then the shelves.
 void caches_empty(void);
 
+// Empties this thread's cache, and the shelves.
+void caches_empty_own(void);
+
 size_t caches_bytes(void);
 size_t caches_count(void);
 

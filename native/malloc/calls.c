@@ -10,6 +10,8 @@ enum {
   MOST_TRIES = 100,
   // A block that outgrows its place at this size becomes a giant, and is never copied again.
   GROWS_TO_GIANT = 8 << 20,
+  // Up to this, a loop copies sooner than memcpy starts.
+  SHORT_COPY = 128,
 };
 
 static void *refuse(void) {
@@ -27,7 +29,7 @@ static bool make_room(size_t size, uint32_t tries) {
 }
 
 static void after_taking(void) {
-  upkeep_look();
+  upkeep_after_taking();
   background_wake();
 }
 
@@ -37,7 +39,7 @@ __attribute__((noinline)) void *allocate_after_miss(size_t size) {
   bool is_found = caches_refill(size_class, &slot);
   for (uint32_t tries = 0; !is_found; tries++) {
     if (!make_room(size, tries)) return refuse();
-    is_found = shelves_take(size_class, &slot, 1) != 0;
+    is_found = shelves_take(thread_cache->lane, size_class, &slot, 1) != 0;
   }
   after_taking();
   return hand_out(slot);
@@ -85,17 +87,24 @@ static bool is_run(const void *block) {
   return is_in_region(address) && address % PAGE == 0 && page_of(address)->kind == LARGE;
 }
 
+static inline size_t size_of_pages(const char *call, const void *block) {
+  size_t size =
+      is_run(block) ? (size_t)page_of((uintptr_t)block)->length * PAGE : giants_size(block);
+  if (size == 0) refuse_block(call, block);
+  return size;
+}
+
+static inline size_t size_of_slot(const char *call, const void *block, uint32_t size_class,
+                                  const uint8_t *state) {
+  if (UNLIKELY(__atomic_load_n(state, __ATOMIC_RELAXED) != LIVE)) refuse_block(call, block);
+  return slot_sizes[size_class];
+}
+
 size_t usable_size(const char *call, const void *block) {
   uint32_t size_class = 0;
   uint8_t *state = NULL;
-  size_t size = 0;
-  if (find_state(block, &size_class, &state)) {
-    size = __atomic_load_n(state, __ATOMIC_RELAXED) == LIVE ? slot_size(size_class) : 0;
-  } else {
-    size = is_run(block) ? (size_t)page_of((uintptr_t)block)->length * PAGE : giants_size(block);
-  }
-  if (size == 0) refuse_block(call, block);
-  return size;
+  return find_state(block, &size_class, &state) ? size_of_slot(call, block, size_class, state)
+                                                : size_of_pages(call, block);
 }
 
 // Returns NULL if the block has to be copied.
@@ -140,9 +149,30 @@ __attribute__((noinline)) static void *move(void *block, size_t old, size_t size
   return moved;
 }
 
+// The usual move, of a short string or array that has grown.
+__attribute__((noinline)) static void *grow_slot(void *block, size_t old, size_t size,
+                                                 uint32_t size_class, uint8_t *state) {
+  uint8_t *moved = allocate(larger(size, old + old / 4));
+  if (!moved) return NULL;
+  for (size_t at = 0; at < old; at += SMALLEST_SLOT) {
+    __builtin_memcpy(moved + at, (uint8_t *)block + at, SMALLEST_SLOT);
+  }
+  release_slot(block, size_class, state);
+  return moved;
+}
+
+__attribute__((noinline)) static void *reallocate_pages(void *block, size_t size) {
+  size_t old = size_of_pages("realloc", block);
+  return size <= old && old - size <= old / 4 ? block : move(block, old, size);
+}
+
 // A block stays as it is while that wastes little.
 __attribute__((noinline)) void *reallocate(void *block, size_t size) {
-  size_t old = usable_size("realloc", block);
-  size_t spare = old > LARGEST_SLOT ? old / 4 : old / 2 + SMALLEST_SLOT;
-  return size - 1 < old && old - size <= spare ? block : move(block, old, size);
+  uint32_t size_class = 0;
+  uint8_t *state = NULL;
+  if (!find_state(block, &size_class, &state)) return reallocate_pages(block, size);
+  size_t old = size_of_slot("realloc", block, size_class, state);
+  if (size - 1 < old && 2 * size + SMALLEST_SLOT >= old) return block;
+  return size - 1 < SHORT_COPY && size > old ? grow_slot(block, old, size, size_class, state)
+                                             : move(block, old, size);
 }

@@ -4,8 +4,11 @@ enum {
   MEBIBYTE = (1 << 20) / PAGE,
   // At a new peak. Gaps of this share are soon filled, and giving them back would only cost faults.
   PEAK_SHARE = 32,
+  // Large blocks fit fewer gaps, and their faults are the dearest.
+  LARGE_PEAK_SHARE = 4,
   // In a heap that takes huge pages, the newest one is idle until it is filled.
   MOST_AT_PEAK = 2 * MEBIBYTE,
+  HUGE_SHARE = 8,
   // After a large free, beyond a share of what is in use: room to reuse the largest run.
   KEPT_IN_SILENCE = 32 * MEBIBYTE,
   SILENCE_SHARE = 2,
@@ -30,7 +33,8 @@ uint64_t decay_after_growth(Decay *decay, const Runs *runs) {
   uint64_t held = runs->used + runs->idle;
   decay->idle_large = least(decay->idle_large, runs->idle);
   if (held <= decay->peak) return 0;
-  uint64_t allowed = runs->used / PEAK_SHARE + least(runs->used / 4, MOST_AT_PEAK);
+  uint64_t allowed = runs->used / PEAK_SHARE + least(runs->used / HUGE_SHARE, MOST_AT_PEAK) +
+                     least(decay->idle_large, runs->used / LARGE_PEAK_SHARE);
   uint64_t surplus = least(held - decay->peak, beyond(runs->idle, allowed));
   decay->peak = held - surplus;
   return surplus;

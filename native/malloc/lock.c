@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stddef.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { OPEN, HELD, AWAITED };
@@ -23,8 +24,9 @@ __attribute__((constructor)) static void find_flag(void) {
 
 // Waking early, or not at all where the call is forbidden, only makes the caller look again.
 static void futex(Lock *which, int32_t operation, uint32_t value) {
+  static const struct timespec longest = {.tv_nsec = 2000000};
   int saved = errno;
-  if (syscall(SYS_futex, &which->state, operation, value, NULL, NULL, 0) < 0) errno = saved;
+  if (syscall(SYS_futex, &which->state, operation, value, &longest, NULL, 0) < 0) errno = saved;
 }
 
 static bool take_if_open(Lock *which) {
@@ -68,12 +70,12 @@ bool try_lock(Lock *which) {
   return false;
 }
 
+// An atomic exchange would double the cost of a lock. Without one, a thread that starts to wait
+// between the load and the store is not woken, and sleeps its time out.
 void unlock(Lock *which) {
-  if (is_alone()) {
-    atomic_store_explicit(&which->state, OPEN, memory_order_release);
-  } else if (atomic_exchange_explicit(&which->state, OPEN, memory_order_release) == AWAITED) {
-    futex(which, WAKE, 1);
-  }
+  bool is_awaited = atomic_load_explicit(&which->state, memory_order_relaxed) == AWAITED;
+  atomic_store_explicit(&which->state, OPEN, memory_order_release);
+  if (is_awaited) futex(which, WAKE, 1);
   atomic_signal_fence(memory_order_seq_cst);
   held--;
 }

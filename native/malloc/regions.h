@@ -21,7 +21,7 @@ enum { STATE_BYTES = 1, PAGE_NUMBERS = REGIONS * REGION_PAGES - 1, MOST_STEPS = 
 
 #include "slab/slabs.h"
 
-enum { TABLE_PAGES = REGION_PAGES * sizeof(Page) / PAGE };
+enum { TABLE_PAGES = REGION_PAGES * (sizeof(Page) + 1) / PAGE };
 
 // For each region, its address | REGION_MASK. So no address matches an empty place, not even NULL.
 extern __attribute__((visibility("hidden"))) _Atomic uintptr_t directory[REGIONS];
@@ -33,6 +33,12 @@ static inline bool is_in_region(uintptr_t address) {
 
 static inline Page *page_of(uintptr_t address) {
   return (Page *)(address & ~REGION_MASK) + (address >> PAGE_BITS) % REGION_PAGES;
+}
+
+// A byte for each page follows the entries: the lane of its slab.
+static inline uint8_t *lane_of(uintptr_t address) {
+  return (uint8_t *)((Page *)(address & ~REGION_MASK) + REGION_PAGES) +
+         (address >> PAGE_BITS) % REGION_PAGES;
 }
 
 static inline PageNumber number_of(uintptr_t address) {

@@ -5,7 +5,7 @@
 enum {
   HUGE_PAGES = HUGE_PAGE / PAGE,
   // A smaller heap stays on small pages: one huge page would be too large a part of it.
-  HUGE_FROM = 4 * HUGE_PAGES,
+  HUGE_FROM = 8 * HUGE_PAGES,
   // One call gives back at most this, so that one locked page holds back no more.
   MOST_LEAVING = 8 * HUGE_PAGES,
   // Each page has an entry, which counts against the limit too.

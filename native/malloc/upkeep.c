@@ -12,8 +12,13 @@ enum {
   BURST = 16 << 20,
   // A thread that took longer than this over its last count of frees looks at every free.
   SLOW_COUNT = 50,
+  // How far the heap grows between two drainings.
+  GROWTH_SHARE = 32,
+  LEAST_GROWTH = 32 << 10,
+  LEAST_RISE_SHARE = 256,
 };
 
+static _Atomic size_t next_draining;  // bytes in use
 static _Atomic Millis last_emptying;
 static _Atomic bool are_counts_long;  // in any thread
 static _Thread_local Millis last_look;
@@ -29,6 +34,8 @@ static Millis clock_now(void) {
   return (Millis)now.tv_sec * 1000 + (Millis)now.tv_nsec / 1000000;
 }
 
+static size_t after_growth(size_t used) { return used + used / GROWTH_SHARE + LEAST_GROWTH; }
+
 // One cached slot keeps a whole slab, so each period empties the caches; the next gives back what
 // that set free.
 static void look_at(Millis now) {
@@ -36,11 +43,23 @@ static void look_at(Millis now) {
     last_emptying = now;
     caches_empty();
     supply_start_period();
+    next_draining = after_growth(supply_used());
   }
   supply_settle();
 }
 
 void upkeep_look(void) { look_at(clock_now()); }
+
+// While the heap is reaching new peaks, slots that wait for a class's next burst only add to them.
+// Each draining raises the mark for the next, so a heap of steady size soon has none.
+void upkeep_after_taking(void) {
+  size_t due = atomic_load_explicit(&next_draining, RELAXED);
+  if (supply_used() >= due && atomic_compare_exchange_strong(&next_draining, &due, SIZE_MAX)) {
+    caches_empty_own();
+    next_draining = larger(after_growth(supply_used()), due + due / LEAST_RISE_SHARE);
+  }
+  upkeep_look();
+}
 
 // The thread that frees a burst may then sleep, and leave the looking to one that calls rarely and
 // is far from the end of its count.

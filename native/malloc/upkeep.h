@@ -8,6 +8,9 @@
 // Reads the clock, and gives back what is due. Call it with no lock held.
 void upkeep_look(void);
 
+// The same, when memory may have been taken.
+void upkeep_after_taking(void);
+
 // The same, when a thread has counted its frees down. It also sets the next count.
 void upkeep_look_after_frees(void);
 

@@ -28,12 +28,14 @@ static inline uint32_t class_of(uint32_t size) {
   return 1 + FINE_CLASSES + (power - FINE_BITS) * STEPS + step;
 }
 
-// 0 < class < CLASSES.
-static inline uint32_t slot_size(uint32_t size_class) {
-  if (size_class <= FINE_CLASSES) return size_class * SMALLEST_SLOT;
-  uint32_t coarse = size_class - FINE_CLASSES - 1;
-  return (STEPS + 1 + coarse % STEPS) << (FINE_BITS - STEP_BITS + coarse / STEPS);
-}
+// 0 < size_class < CLASSES. The macro is for tables.
+#define SLOT_SIZE(size_class)                                \
+  ((size_class) <= FINE_CLASSES ? (size_class)*SMALLEST_SLOT \
+                                : COARSE_SIZE(((size_class)-FINE_CLASSES - 1) & 63))
+#define COARSE_SIZE(coarse) \
+  ((STEPS + 1 + (coarse) % STEPS) << (FINE_BITS - STEP_BITS + (coarse) / STEPS))
+
+static inline uint32_t slot_size(uint32_t size_class) { return SLOT_SIZE(size_class); }
 
 // A slab starts on a page, so its slots are as aligned as their size. Rounding the request up is
 // enough: classes are either multiples of the alignment, or include every multiple of it.
