@@ -322,7 +322,7 @@ public final class Block implements AutoCloseable {
    */
   public Block resize(long newSize) {
     if (!isOpen()) throw closed();
-    if (live(pool.persist(newSize, () -> tryResize(newSize))) == Blocks.NO_ROOM)
+    if (live(pool.persist((bytes, unused) -> tryResize(bytes), newSize, 0)) == Blocks.NO_ROOM)
       throw pool.noRoomFor(newSize);
     return this;
   }

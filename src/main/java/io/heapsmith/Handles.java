@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
+import java.util.function.LongBinaryOperator;
 
 /**
  * An {@code Allocator}'s blocks, each named by a long and with no Java object. A handle may be
@@ -29,9 +30,11 @@ import java.nio.channels.WritableByteChannel;
  */
 public final class Handles {
   private final Pool pool;
+  private final LongBinaryOperator resize;
 
   Handles(Pool pool) {
     this.pool = pool;
+    this.resize = (size, handle) -> pool.tryResize(handle, size, null);
   }
 
   /**
@@ -77,7 +80,7 @@ public final class Handles {
    * @throws AllocationFailedException if there is no room; the block is then unchanged
    */
   public long reallocate(long handle, long size) {
-    long resized = pool.live(pool.persist(size, () -> pool.tryResize(handle, size, null)), handle);
+    long resized = pool.live(pool.persist(resize, size, handle), handle);
     if (resized == Blocks.NO_ROOM) throw pool.noRoomFor(size);
     return resized;
   }

@@ -167,8 +167,9 @@ final class Cache {
   long bytes() {
     int[] now = counts;
     long bytes = 0;
-    for (int sizeClass = 1; sizeClass < CLASSES; sizeClass++)
-      bytes += (long) now[sizeClass] * slotSize(sizeClass);
+    for (int sizeClass = 1; sizeClass < CLASSES; sizeClass++) {
+      if (now[sizeClass] != 0) bytes += (long) now[sizeClass] * slotSize(sizeClass);
+    }
     return bytes;
   }
 }

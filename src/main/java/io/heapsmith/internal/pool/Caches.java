@@ -1,9 +1,6 @@
 package io.heapsmith.internal.pool;
 
 import java.util.Arrays;
-import java.util.Collections;
-import java.util.IdentityHashMap;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -25,6 +22,7 @@ final class Caches {
   private final Cache[] none = {};
   private volatile Cache[] listed = none;
   private int missesAtBound;
+  private long counting;
 
   Caches(long limit) {
     spare = new AtomicLong(Math.min(MOST_BYTES, limit / LIMIT_SHARE));
@@ -113,11 +111,12 @@ final class Caches {
   synchronized Usage usage(Budget budget) {
     long blocks = budget.blocks;
     long cached = budget.cached;
-    Set<Shelves> seen = Collections.newSetFromMap(new IdentityHashMap<>(4));
+    counting++;
     for (Cache cache : listed) {
       if (!cache.shelves.tenant.budget.isWithin(budget)) continue;
       blocks += cache.blocks - cache.settledBlocks;
-      cached += cache.bytes() + (seen.add(cache.shelves) ? cache.shelves.bytes() : 0);
+      cached += cache.bytes() + (cache.shelves.countedAt == counting ? 0 : cache.shelves.bytes());
+      cache.shelves.countedAt = counting;
     }
     long stranded = budget.stranded + budget.unusedInSlabs.get();
     return new Usage(requested(budget), Math.max(0, blocks), cached, stranded);

@@ -49,6 +49,7 @@ public final class OutOfLine {
   }
 
   // Arguments that no register holds are what makes a compiled frame large.
+  @SuppressWarnings("UnusedVariable")
   private static void descend(
       int left,
       long a,
@@ -70,6 +71,6 @@ public final class OutOfLine {
       long q,
       long r,
       long s) {
-    if (left > 0) descend(left - 1, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s);
+    if (left > 0) descend(left - 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   }
 }

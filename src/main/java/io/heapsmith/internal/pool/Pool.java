@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.LongBinaryOperator;
 import java.util.function.LongPredicate;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +53,7 @@ public final class Pool implements Counted {
   private final boolean isWatched;
   private final Set<Pool> children = new LinkedHashSet<>();
   private final LongBinaryOperator allocateSlowly = this::allocateSlowly;
+  private final LongBinaryOperator place;
   private final LongBinaryOperator freeSlowly = this::freeSlowly;
   private volatile @Nullable Pressure pressure;
   private int evictions; // a guide only, so threads may lose counts
@@ -88,6 +88,7 @@ public final class Pool implements Counted {
     Blocks cut = isSlab ? store : new Heaps(store, tree.settings, tree.space, limit);
     blocks = watching.inFrontOf(cut, parent != null, failures);
     isWatched = blocks != store;
+    place = (size, alignment) -> blocks.allocate(size, (int) alignment);
   }
 
   public synchronized Pool child(String name, long limit) {
@@ -131,9 +132,7 @@ public final class Pool implements Counted {
 
   /** The rare call. Pass its block to {@link #sample}. */
   public long place(long size, long alignment) {
-    OutOfLine.needStack();
-    long handle = size >= 0 && size <= largest ? blocks.allocate(size, (int) alignment) : NO_ROOM;
-    return handle != NO_ROOM ? handle : retry(size, () -> blocks.allocate(size, (int) alignment));
+    return persist(place, size, alignment);
   }
 
   /** Takes the object that the user holds, or null for a handle. It never throws. */
@@ -163,11 +162,15 @@ public final class Pool implements Counted {
     return blocks.free(handle) ? 1 : 0;
   }
 
-  /** Makes an attempt that needs {@code size} bytes until it finds room, or is refused. */
-  public long persist(long size, LongSupplier attempt) {
+  /**
+   * Makes an attempt, given the size and {@code other}, until it finds room or is refused. It is
+   * called out of line: an object that the compiler had optimised away can fail to be made when it
+   * is needed after all, and that error skips the caller's catch blocks.
+   */
+  public long persist(LongBinaryOperator attempt, long size, long other) {
     OutOfLine.needStack();
-    long handle = size >= 0 && size <= largest ? attempt.getAsLong() : NO_ROOM;
-    return handle != NO_ROOM ? handle : retry(size, attempt);
+    long handle = size >= 0 && size <= largest ? OutOfLine.call(attempt, size, other) : NO_ROOM;
+    return handle != NO_ROOM ? handle : retry(attempt, size, other);
   }
 
   /** Returns the block's handle, new or not; or a refusal, or {@link Blocks#DEAD}. */
@@ -199,14 +202,14 @@ public final class Pool implements Counted {
   // ---- At the limit ----
 
   /** The one place that decides what to try before refusing: the caches, then the listeners. */
-  private long retry(long size, LongSupplier attempt) {
+  private long retry(LongBinaryOperator attempt, long size, long other) {
     if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
     if (closed) throw Blocks.closed();
     if (size > largest) return refuse(size);
     Pool full = tightest(size);
     boolean isSteady =
         size <= LARGEST_SLOT && evictions >= STEADY && evictions % EVICTIONS_PER_EMPTYING != 0;
-    long handle = !isSteady && full.reclaim() ? attempt.getAsLong() : NO_ROOM;
+    long handle = !isSteady && full.reclaim() ? OutOfLine.call(attempt, size, other) : NO_ROOM;
     if (handle != NO_ROOM) {
       evictions = 0;
       return handle;
@@ -217,7 +220,7 @@ public final class Pool implements Counted {
       boolean isDue = answers % PATIENCE == 0;
       if (!isSteady) full.reclaim();
       else if (isDue) tree.caches.empty(store.seats.current(), true);
-      handle = attempt.getAsLong();
+      handle = OutOfLine.call(attempt, size, other);
       if (handle != NO_ROOM) {
         evictions = Math.max(evictions + 1, 1);
         return handle;
@@ -231,7 +234,7 @@ public final class Pool implements Counted {
       bytesOfMine = mine;
     }
     evictions = 0;
-    handle = isSteady && full.reclaim() ? attempt.getAsLong() : NO_ROOM;
+    handle = isSteady && full.reclaim() ? OutOfLine.call(attempt, size, other) : NO_ROOM;
     return handle != NO_ROOM ? handle : refuse(size);
   }
 

@@ -10,6 +10,7 @@ import static io.heapsmith.internal.slab.SlabSpace.RECORDS;
 import static io.heapsmith.internal.slab.Slabs.MOST_SLOTS;
 import static io.heapsmith.internal.slab.StampedSpace.REGION_BYTES;
 import static io.heapsmith.internal.slab.StampedSpace.REGION_PAGES;
+import static java.util.Objects.requireNonNull;
 
 import io.heapsmith.Backend;
 import io.heapsmith.internal.binding.AddressSpace;
@@ -17,6 +18,7 @@ import io.heapsmith.internal.binding.AddressSpace.Mapping;
 import io.heapsmith.internal.binding.BoundCore;
 import io.heapsmith.internal.binding.Memory;
 import io.heapsmith.internal.slab.StampedSpace;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -31,8 +33,19 @@ final class Regions {
   private static final int TABLES = 64 << 10;
   private static final int MOST_PLACES = 1 << 18;
 
-  /** Paging with consecutive numbers. The numbers on both sides have entries too. */
-  record Region(int pool, long first, long pages, long start, long table, long capacity) {}
+  /**
+   * Pages with consecutive numbers. The numbers on both sides have entries too.
+   *
+   * @param entries where the entry of page number 0 would be
+   * @param origin where page number 0 would be
+   * @param end the first place after it
+   */
+  record Region(
+      int pool, long first, long pages, long capacity, long entries, long origin, long end) {
+    long start() {
+      return origin + first * PAGE;
+    }
+  }
 
   final AddressSpace space;
   final StampedSpace core;
@@ -47,8 +60,9 @@ final class Regions {
   private long coresDirectory;
   private int coresPlaces;
 
-  // Three longs for each REGION_PAGES numbers: where entry 0 and page 0 would be, and the end.
-  private volatile long[] directory = {};
+  // One for each REGION_PAGES numbers. Read with no lock: whoever was handed a handle sees its
+  // region.
+  private @Nullable Region[] directory = {};
 
   Regions(AddressSpace space, long limit, Backend backend) {
     this.space = space;
@@ -61,19 +75,28 @@ final class Regions {
 
   // ---- From a handle, which may be anything ----
 
+  @Nullable Region regionOf(long handle) {
+    long place = handle & State.PLACE;
+    int at = (int) (place >>> 26);
+    @Nullable Region[] all = directory;
+    Region region = at < all.length ? all[at] : null;
+    return region != null && place < region.end ? region : null;
+  }
+
+  static long entryIn(Region region, long handle) {
+    return region.entries + ((handle & State.PLACE) >>> PAGE_BITS) * ENTRY_BYTES;
+  }
+
   /** Returns 0 if it names no page. */
   long entryOf(long handle) {
-    long place = handle & State.PLACE;
-    int at = 3 * (int) (place >>> 26);
-    long[] all = directory;
-    if (at + 2 >= all.length || place >= all[at + 2]) return 0;
-    return all[at] + (place >>> PAGE_BITS) * ENTRY_BYTES;
+    Region region = regionOf(handle);
+    return region == null ? 0 : entryIn(region, handle);
   }
 
   /** For a handle that has an entry. */
   long addressOf(long handle) {
     long place = handle & State.PLACE;
-    return directory[3 * (int) (place >>> 26) + 1] + place;
+    return requireNonNull(directory[(int) (place >>> 26)]).origin + place;
   }
 
   /**
@@ -86,7 +109,7 @@ final class Regions {
     long shape = Memory.getLong(this, entry + 8);
     long magic = shape & 0xFFFF_FFFFL;
     long product = ((handle & (PAGE - 1)) + ((shape >>> 40 & 0xFF) << PAGE_BITS)) * magic;
-    if ((product & 0xFFFF_FFFFL) < magic && states != 0 && (states & (LINE - 1)) == 0)
+    if ((product & 0xFFFF_FFFFL) < magic && Long.lowestOneBit(states) >= LINE)
       return states + (product >>> 32 & (MOST_SLOTS - 1)) * Long.BYTES;
     return (shape >>> 32 & 0xFF) == LARGE && (handle & (PAGE - 1)) == 0 ? entry : 0;
   }
@@ -135,19 +158,34 @@ final class Regions {
     for (Region old : vacant) {
       if (old.capacity < pages) continue;
       vacant.remove(old);
-      return new Region(pool, old.first, pages, mapping.start(), old.table, old.capacity);
+      return regionAt(pool, mapping, old.first, old.capacity, old.entries);
     }
-    long first = directory.length / 3 * (long) REGION_PAGES + 1;
+    long first = directory.length * (long) REGION_PAGES + 1;
     if ((first + pages) / REGION_PAGES >= MOST_PLACES) return null;
     long table = table((pages + 2) * (ENTRY_BYTES + Integer.BYTES));
-    return table == 0 ? null : new Region(pool, first, pages, mapping.start(), table, pages);
+    return table == 0
+        ? null
+        : regionAt(pool, mapping, first, pages, table - (first - 1) * ENTRY_BYTES);
+  }
+
+  private static Region regionAt(
+      int pool, Mapping mapping, long first, long capacity, long entries) {
+    long place = first * PAGE;
+    return new Region(
+        pool,
+        first,
+        mapping.size() / PAGE,
+        capacity,
+        entries,
+        mapping.start() - place,
+        place + mapping.size());
   }
 
   // The core reads its directory during any request, so a longer one is filled before it is shown.
   private boolean enter(Region region) {
     int from = (int) (region.first / REGION_PAGES);
     int to = (int) ((region.first + region.capacity) / REGION_PAGES) + 1;
-    long[] all = Arrays.copyOf(directory, Math.max(directory.length, 3 * to));
+    @Nullable Region[] all = Arrays.copyOf(directory, Math.max(directory.length, to));
     if (to > coresPlaces) {
       long longer = table(2L * to * REGION_BYTES);
       if (longer == 0) return false;
@@ -156,18 +194,16 @@ final class Regions {
       coresDirectory = longer;
       coresPlaces = 2 * to;
     }
-    long entries = region.table - (region.first - 1) * ENTRY_BYTES;
-    long stamps = region.table + (region.capacity + 2) * ENTRY_BYTES - region.first * Integer.BYTES;
-    long pages = region.start - region.first * PAGE;
+    // The stamps follow the entries.
+    long stamps = region.entries + (region.first + region.capacity + 1) * ENTRY_BYTES;
     for (int place = from; place < to; place++) {
       long record = coresDirectory + (long) place * REGION_BYTES;
-      core.putLong(record, entries);
-      core.putLong(record + 8, stamps);
-      core.putLong(record + 16, pages);
-      all[3 * place] = entries;
-      all[3 * place + 1] = pages;
-      all[3 * place + 2] = (region.first + region.pages) * PAGE;
+      core.putLong(record, region.entries);
+      core.putLong(record + 8, stamps - region.first * Integer.BYTES);
+      core.putLong(record + 16, region.origin);
+      all[place] = region;
     }
+    VarHandle.releaseFence();
     directory = all;
     return true;
   }
@@ -197,7 +233,7 @@ final class Regions {
 
   /** For a whole buffer, which the core no longer has. */
   void remove(Region region) {
-    space.release(region.start, region.pages * PAGE);
+    space.release(region.start(), region.pages * PAGE);
     mapped[region.pool] -= region.pages * PAGE;
     inUse.remove(region);
     vacant.add(region);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * a copy, and the core is not called.
  */
 final class Shelves {
-  private static final int MOST_BYTES = 512 << 10;
+  private static final int MOST_BYTES = 256 << 10;
   private static final int LIMIT_SHARE = 256;
 
   private static final class Shelf {
@@ -25,6 +25,9 @@ final class Shelves {
 
   final Tenant tenant;
   private final Supply supply;
+
+  /** For {@link Caches}, so that several caches do not each count the shelves. */
+  long countedAt;
 
   // Read with no lock: a shelf that is not seen yet is as good as empty.
   private @Nullable Shelf @Nullable [] shelves;
@@ -99,9 +102,10 @@ final class Shelves {
   /** It takes no lock. */
   long bytes() {
     long bytes = 0;
-    for (int sizeClass = 1; sizeClass < CLASSES; sizeClass++) {
-      Shelf shelf = shelfOf(sizeClass);
-      if (shelf != null) bytes += (long) shelf.count * slotSize(sizeClass);
+    @Nullable Shelf[] all = shelves;
+    for (int sizeClass = 1; all != null && sizeClass < CLASSES; sizeClass++) {
+      Shelf shelf = all[sizeClass];
+      if (shelf != null && shelf.count != 0) bytes += (long) shelf.count * slotSize(sizeClass);
     }
     return bytes;
   }

@@ -8,6 +8,7 @@ import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 
 import io.heapsmith.internal.binding.Memory;
 import io.heapsmith.internal.binding.Ranges;
+import io.heapsmith.internal.pool.Regions.Region;
 import io.heapsmith.internal.sites.Sites;
 import io.heapsmith.internal.slab.Classes;
 import java.util.function.LongBinaryOperator;
@@ -128,15 +129,20 @@ final class Store implements Blocks {
 
   @Override
   public long locate(long handle, long index, long length) {
-    long size = sizeOf(handle);
-    return Blocks.holds(size, index, length) ? regions.addressOf(handle) + index : 0;
+    Region region = regions.regionOf(handle);
+    if (region == null) return 0;
+    long size = sizeOf(handle, Regions.entryIn(region, handle));
+    return Blocks.holds(size, index, length) ? region.origin() + (handle & State.PLACE) + index : 0;
   }
 
   @Override
   public long sizeOf(long handle) {
-    long entry = regions.entryOf(handle);
+    return sizeOf(handle, regions.entryOf(handle));
+  }
+
+  private long sizeOf(long handle, long entry) {
     long stateAddress = regions.stateOf(handle, entry);
-    if (stateAddress == 0 || isClosed) return DEAD;
+    if (stateAddress == 0) return DEAD;
     long state = Memory.getLong(this, stateAddress);
     return State.isLive(state, handle, tag) ? regions.sizeOf(entry, stateAddress, state) : DEAD;
   }
