@@ -34,7 +34,17 @@ static void empty_bin(Cache *cache, uint32_t size_class) {
   shelves_return(size_class, bottom, count);
 }
 
-// Gives a bin room for `depth` slots, and opens it. It holds fewer than that.
+// For the bin's own thread. An open bin can then be filled again.
+static void drain_bin(Cache *cache, uint32_t size_class) {
+  Bin *bin = &cache->bins[size_class];
+  empty_bin(cache, size_class);
+  if (!is_open(bin)) return;
+  set(&bin->bottom, cache->slots[size_class]);
+  set(&bin->top, cache->slots[size_class]);
+}
+
+// Gives a bin room for `depth` slots, and opens it. It holds fewer than that. If the supply has no
+// record to give, the bin stays as it was.
 static void reshape(Cache *cache, uint32_t size_class, uint32_t depth) {
   Bin *bin = &cache->bins[size_class];
   Slot *old = cache->slots[size_class];
@@ -59,13 +69,12 @@ static void reshape(Cache *cache, uint32_t size_class, uint32_t depth) {
 
 // Its slots go back to their slabs. With no depth left, it closes.
 static void halve(Cache *cache, uint32_t size_class) {
-  Bin *bin = &cache->bins[size_class];
-  empty_bin(cache, size_class);
+  drain_bin(cache, size_class);
   if (cache->depths[size_class] > 1) {
     reshape(cache, size_class, cache->depths[size_class] / 2U);
     return;
   }
-  close_bin(bin);
+  close_bin(&cache->bins[size_class]);
   cache->granted -= slot_sizes[size_class];
   all_granted -= slot_sizes[size_class];
 }
@@ -77,7 +86,7 @@ static void adapt(Cache *cache, uint32_t size_class, Grant grant) {
   uint16_t now = (uint16_t)cache_calls(cache);
   size_t wait = (uint16_t)(now - cache->last_misses[size_class]) * size;
   cache->last_misses[size_class] = now;
-  atomic_store_explicit(&cache->was_used, true, RELAXED);
+  atomic_store_explicit(&cache->idle_laps, 0, RELAXED);
 
   uint32_t depth = cache->depths[size_class];
   if (!is_open(&cache->bins[size_class])) {
@@ -144,13 +153,7 @@ void cache_empty(Cache *cache) {
 }
 
 void cache_drain(Cache *cache) {
-  for (uint32_t size_class = 1; size_class < CLASSES; size_class++) {
-    Bin *bin = &cache->bins[size_class];
-    empty_bin(cache, size_class);
-    if (!is_open(bin)) continue;
-    set(&bin->bottom, cache->slots[size_class]);
-    set(&bin->top, cache->slots[size_class]);
-  }
+  for (uint32_t size_class = 1; size_class < CLASSES; size_class++) drain_bin(cache, size_class);
 }
 
 void cache_dismantle(Cache *cache) {

@@ -24,9 +24,9 @@ typedef struct Cache {
   uint32_t calls_at_look;    // what cache_calls() will be by then
   Lock lock;                 // held for all but a pop or a push
   uint8_t lane;
-  _Atomic bool was_used;
-  bool is_taken;           // by the thread that is emptying caches
-  _Atomic size_t granted;  // the bytes that its open bins could hold
+  _Atomic uint8_t idle_laps;  // of the search for idle caches, since it was last used
+  bool is_taken;              // by the thread that is emptying caches
+  _Atomic size_t granted;     // the bytes that its open bins could hold
   struct Cache *next, *previous;
   Slot *slots[CLASSES];
   uint16_t depths[CLASSES];       // how many slots there is room for

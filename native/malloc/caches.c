@@ -17,6 +17,9 @@ enum {
   SMALL_HEAP = 16 << 20,
   // When the sum is at its bound, one miss in so many looks for a cache that is not being used.
   MISSES_PER_SEARCH = 32,
+  // Many busy threads turn the ring about once for each miss of their own, so one lap proves
+  // little.
+  IDLE_LAPS = 16,
 };
 
 static Cache no_cache;
@@ -128,14 +131,14 @@ void caches_empty_own(void) {
   shelves_empty();
 }
 
-// Empties the next cache that has not been used since the ring last came round to it.
+// Empties the next cache that has not been used for some laps of the ring.
 static void take_from_idle_cache(void) {
   if (!try_lock(&ring_lock)) return;
   for (size_t left = smaller(count, MISSES_PER_SEARCH); left > 0; left--) {
     Cache *cache = ring;
     ring = cache->next;
     if (cache->granted == 0 || cache == thread_cache) continue;
-    if (atomic_exchange_explicit(&cache->was_used, false, RELAXED)) continue;
+    if (atomic_fetch_add_explicit(&cache->idle_laps, 1, RELAXED) < IDLE_LAPS) continue;
     empty_caches(cache, 1);
     break;
   }
@@ -170,7 +173,7 @@ void caches_count_frees(int32_t frees) {
   if (thread_cache == &no_cache) return;
   thread_cache->calls_at_look = cache_calls(thread_cache) + (uint32_t)frees;
   thread_cache->frees_until_look = frees;
-  atomic_store_explicit(&thread_cache->was_used, true, RELAXED);
+  atomic_store_explicit(&thread_cache->idle_laps, 0, RELAXED);
 }
 
 // The owner counts down with plain instructions, so this store is lost if it meets one of them.

@@ -68,9 +68,9 @@ __attribute__((noinline)) void release_after_miss(uint32_t size_class, Slot slot
   upkeep_look_after_frees();
 }
 
-__attribute__((noinline)) void release_large(void *block) {
+__attribute__((noinline)) void release_large(const char *call, void *block) {
   if (!(is_in_region((uintptr_t)block) && supply_give_large(block)) && !giants_give(block)) {
-    refuse_block("free", block);
+    refuse_block(call, block);
   }
   upkeep_look_after_frees();
 }
@@ -131,7 +131,7 @@ static void *allocate_to_grow(size_t old, size_t size) {
 
 __attribute__((noinline)) static void *move(void *block, size_t old, size_t size) {
   if (size == 0) {
-    release(block);
+    release("realloc", block);
     return NULL;
   }
   if (size > LARGEST_BLOCK) return refuse();
@@ -145,7 +145,7 @@ __attribute__((noinline)) static void *move(void *block, size_t old, size_t size
   void *moved = size > old ? allocate_to_grow(old, size) : allocate(size);
   if (!moved) return size < old ? block : NULL;
   memcpy(moved, block, smaller(old, size));
-  release(block);
+  release("realloc", block);
   return moved;
 }
 
@@ -157,7 +157,7 @@ __attribute__((noinline)) static void *grow_slot(void *block, size_t old, size_t
   for (size_t at = 0; at < old; at += SMALLEST_SLOT) {
     __builtin_memcpy(moved + at, (uint8_t *)block + at, SMALLEST_SLOT);
   }
-  release_slot(block, size_class, state);
+  release_slot("realloc", block, size_class, state);
   return moved;
 }
 

@@ -16,7 +16,7 @@ void *allocate_large(size_t size, size_t alignment, bool zeroed);
 void *reallocate(void *block, size_t size);
 
 // Each of these aborts unless the block is live.
-void release_large(void *block);
+void release_large(const char *call, void *block);
 size_t usable_size(const char *call, const void *block);
 
 void release_after_miss(uint32_t size_class, Slot slot);
@@ -60,10 +60,9 @@ ALWAYS_INLINE uint8_t exchange_for_cached(uint8_t *state) {
   return before;
 }
 
-ALWAYS_INLINE void release_slot(void *block, uint32_t size_class, uint8_t *state) {
-  if (UNLIKELY(exchange_for_cached(state) != LIVE)) {
-    refuse_block("free", block);
-  }
+ALWAYS_INLINE void release_slot(const char *call, void *block, uint32_t size_class,
+                                uint8_t *state) {
+  if (UNLIKELY(exchange_for_cached(state) != LIVE)) refuse_block(call, block);
   Cache *cache = thread_cache;
   Slot slot = {(uintptr_t)block, (uintptr_t)state};
   if (!bin_push(&cache->bins[size_class], slot)) {
@@ -73,13 +72,13 @@ ALWAYS_INLINE void release_slot(void *block, uint32_t size_class, uint8_t *state
   }
 }
 
-ALWAYS_INLINE void release(void *block) {
+ALWAYS_INLINE void release(const char *call, void *block) {
   uint32_t size_class = 0;
   uint8_t *state = NULL;
   if (find_state(block, &size_class, &state)) {
-    release_slot(block, size_class, state);
+    release_slot(call, block, size_class, state);
   } else if (block) {
-    release_large(block);
+    release_large(call, block);
   }
 }
 

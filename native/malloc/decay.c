@@ -33,8 +33,9 @@ uint64_t decay_after_growth(Decay *decay, const Runs *runs) {
   uint64_t held = runs->used + runs->idle;
   decay->idle_large = least(decay->idle_large, runs->idle);
   if (held <= decay->peak) return 0;
-  uint64_t allowed = runs->used / PEAK_SHARE + least(runs->used / HUGE_SHARE, MOST_AT_PEAK) +
-                     least(decay->idle_large, runs->used / LARGE_PEAK_SHARE);
+  uint64_t for_slabs = runs->used / PEAK_SHARE + least(runs->used / HUGE_SHARE, MOST_AT_PEAK);
+  uint64_t for_large = least(decay->idle_large, runs->used / LARGE_PEAK_SHARE);
+  uint64_t allowed = for_slabs > for_large ? for_slabs : for_large;
   uint64_t surplus = least(held - decay->peak, beyond(runs->idle, allowed));
   decay->peak = held - surplus;
   return surplus;

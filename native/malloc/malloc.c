@@ -32,7 +32,7 @@ static void *allocate_aligned(size_t alignment, size_t size) {
 
 HEAPSMITH_API void *malloc(size_t size) { return allocate(size); }
 
-HEAPSMITH_API void free(void *block) { release(block); }
+HEAPSMITH_API void free(void *block) { release("free", block); }
 
 HEAPSMITH_API void *calloc(size_t count, size_t size) {
   size_t total = 0;

@@ -192,7 +192,7 @@ void *try_aligned_array(size_t size, size_t alignment, const void *tag) {
 
 ALWAYS_INLINE void delete_directly_or(void (*through)(void *), void *block) {
   if (IS_DIRECT) {
-    release(block);
+    release("free", block);
   } else {
     through(block);
   }

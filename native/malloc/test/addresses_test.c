@@ -69,7 +69,11 @@ static void trimming_gives_addresses_back(void) {
 static void blocks_that_have_grown_share_mappings(void) {
   static void *blocks[70000];
   for (size_t at = 0; at < COUNT(blocks); at++) {
-    CHECK((blocks[at] = realloc(malloc(250 * KIB), 260 * KIB)) != NULL);
+    void *block = malloc(250 * KIB);
+    uintptr_t before = (uintptr_t)block;
+    CHECK((blocks[at] = realloc(block, 260 * KIB)) != NULL);
+    // A gap with no room to grow is filled, or each later block would start there and be copied.
+    if ((uintptr_t)blocks[at] != before) CHECK(malloc(250 * KIB) != NULL);
     if (at % 100 == 0) CHECK(resident() < 512 * MIB);
   }
   CHECK(mappings() < 2000);

@@ -181,5 +181,7 @@ int main(int argc, char **argv) {
     for (size_t round = 0; round < 10; round++) expect_abort((Misuse){in_a_race, "freed already"});
   }
   size = sizes[0];
+  by_realloc = true;
+  for (size_t round = 0; round < 50; round++) expect_abort((Misuse){in_a_race, "freed already"});
   for (size_t at = 0; at < COUNT(foreign); at++) in_each_way((Misuse){foreign[at], "foreign"});
 }
