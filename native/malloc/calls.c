@@ -68,7 +68,7 @@ __attribute__((noinline)) void release_after_miss(uint32_t size_class, Slot slot
   upkeep_look_after_frees();
 }
 
-__attribute__((noinline)) void release_large(const char *call, void *block) {
+__attribute__((noinline)) void release_large(void *block, const char *call) {
   if (!(is_in_region((uintptr_t)block) && supply_give_large(block)) && !giants_give(block)) {
     refuse_block(call, block);
   }

@@ -16,7 +16,7 @@ void *allocate_large(size_t size, size_t alignment, bool zeroed);
 void *reallocate(void *block, size_t size);
 
 // Each of these aborts unless the block is live.
-void release_large(const char *call, void *block);
+void release_large(void *block, const char *call);
 size_t usable_size(const char *call, const void *block);
 
 void release_after_miss(uint32_t size_class, Slot slot);
@@ -78,7 +78,7 @@ ALWAYS_INLINE void release(const char *call, void *block) {
   if (find_state(block, &size_class, &state)) {
     release_slot(call, block, size_class, state);
   } else if (block) {
-    release_large(call, block);
+    release_large(block, call);
   }
 }
 
