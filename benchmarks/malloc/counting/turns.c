@@ -111,7 +111,8 @@ static void build(void) {
 
 // Each even thread feeds the next one, through a queue that stays full.
 static void pipeline(void) {
-  static uint32_t made[MOST_THREADS], used[MOST_THREADS];
+  static uint32_t made[MOST_THREADS];
+  static uint32_t used[MOST_THREADS];
   uint32_t pair = self / 2;
   void **queue = blocks + (size_t)pair * BUILT;
   uint32_t waiting = made[pair] - used[pair];

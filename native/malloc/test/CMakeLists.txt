@@ -18,8 +18,10 @@ add_executable(malloc_decay_test decay_test.c ../decay.c)
 add_executable(malloc_cache_test cache_test.c ../cache.c ../lock.c)
 target_link_libraries(malloc_cache_test PRIVATE Threads::Threads)
 
-# benchmarks/malloc/run builds it for itself. Here it is only kept compiling.
-add_library(malloc_patterns OBJECT ../../../benchmarks/malloc/patterns.c)
+# The commands in benchmarks/malloc build these for themselves. Here they are only kept compiling.
+set(benchmarks patterns.c counting/common_calls.c counting/tally.c counting/turns.c)
+list(TRANSFORM benchmarks PREPEND ../../../benchmarks/malloc/)
+add_library(malloc_patterns OBJECT ${benchmarks})
 
 malloc_test(decay malloc_decay_test)
 malloc_test(cache malloc_cache_test)

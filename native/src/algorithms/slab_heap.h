@@ -69,27 +69,27 @@ NEVER_INLINE void clear_chunk(Heap *heap, uint32_t chunk) {
 
 // Any record may have been overwritten, so these two keep every access inside the region.
 
-static inline Page *page_at(Heap *heap, PageNumber number) {
-  if (!CERTAIN(number <= page_count(heap))) number = NO_PAGE;
-  if (UNLIKELY(!is_cleared(heap, number))) clear_chunk(heap, chunk_of(heap, number));
-  return table_of(heap) + number;
+static inline Page *page_at(Core *core, PageNumber number) {
+  if (!CERTAIN(number <= page_count(core))) number = NO_PAGE;
+  if (UNLIKELY(!is_cleared(core, number))) clear_chunk(core, chunk_of(core, number));
+  return table_of(core) + number;
 }
 
 // The length is a power of two.
-static inline uint8_t *record_at(Heap *heap, uint64_t address, uint32_t length) {
-  bool is_inside = address < heap->end && length <= PAGE && address % length == 0;
-  return heap->base + (CERTAIN(is_inside) ? address : heap->end - PAGE);
+static inline uint8_t *record_at(Core *core, uint64_t address, uint32_t length) {
+  bool is_inside = address < core->end && length <= PAGE && address % length == 0;
+  return core->base + (CERTAIN(is_inside) ? address : core->end - PAGE);
 }
 
-static inline Runs *runs_of(Heap *heap) { return &header_of(heap)->runs; }
+static inline Runs *runs_of(Core *core) { return &header_of(core)->runs; }
 
-static inline uint64_t address_of(Heap *heap, PageNumber number) {
-  (void)heap;
+static inline uint64_t address_of(Core *core, PageNumber number) {
+  (void)core;
   return (uint64_t)number * PAGE;
 }
 
-static inline uint32_t *stamp_at(Heap *heap, PageNumber number) {
-  (void)heap, (void)number;
+static inline uint32_t *stamp_at(Core *core, PageNumber number) {
+  (void)core, (void)number;
   __builtin_unreachable();
 }
 

@@ -65,7 +65,7 @@ static Fault check_slab(const Heap *heap, PageNumber first, Census *census) {
     }
   }
   if (slab->states / PAGE != slab->record || peek_page(heap, slab->record)->kind != LINES ||
-      slab->states % (LINE << order) != 0) {
+      slab->states % ((uint32_t)LINE << order) != 0) {
     return "a slab's states are not in a record page";
   }
   uint32_t live = 0;
