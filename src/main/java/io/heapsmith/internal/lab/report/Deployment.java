@@ -46,7 +46,10 @@ record Deployment(Rival malloc) {
     if (isOurs() || library.startsWith("/")) {
       String file = new File(library).getName();
       lines.add(
-          "# Copy " + (isOurs() ? "Heapsmith's target/" : "") + library + " beside this file.");
+          "# Copy "
+              + library
+              + (isOurs() ? " from a Heapsmith release" : "")
+              + " beside this file.");
       lines.add("COPY " + forDocker(file) + " " + FOLDER);
       library = FOLDER + file;
     } else if (!library.isEmpty() && !malloc.peer().debianPackage().isEmpty()) {
@@ -58,7 +61,7 @@ record Deployment(Rival malloc) {
 
   private String unit() {
     List<String> lines = new ArrayList<>();
-    if (isOurs()) lines.add("# Copy Heapsmith's target/" + library() + " to " + FOLDER);
+    if (isOurs()) lines.add("# Copy " + library() + " from a Heapsmith release to " + FOLDER);
     lines.add("[Service]");
     for (String variable : variables(isOurs() ? FOLDER + library() : library(), value -> value))
       lines.add("Environment=" + forSystemd(variable));
