@@ -68,7 +68,7 @@ class ReproducerTest {
           heapsmith-fuzz 1;free 0                  | f: there is no "heap BYTES" line
           heapsmith-fuzz 1;heap 64;heap 64         | f:3: there is a second "heap" line
           heapsmith-fuzz 1;heap 1G                 | f:2: the heap must be from 1 to
-          heapsmith-fuzz 1;algorithm slab          | f:2: "slab" is not an algorithm
+          heapsmith-fuzz 1;algorithm pool          | f:2: "pool" is not an algorithm
           heapsmith-fuzz 1;malloc 0 1              | f:2: "malloc" is not a call
           heapsmith-fuzz 1;alloc 0                 | f:2: expected "alloc ID SIZE"
           heapsmith-fuzz 1;alloc 0 -1              | f:2: expected a whole number
