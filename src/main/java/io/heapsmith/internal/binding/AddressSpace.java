@@ -24,7 +24,7 @@ public interface AddressSpace {
    *
    * @param spared how much of the limit it should leave for other mappings, if it can
    */
-  @Nullable Mapping map(long least, long wish, long spared);
+  @Nullable Mapping map(long least, long wish, long spared, boolean isForRecords);
 
   /** Returns the address of zeros that lie outside the limit, or 0 if the system refuses. */
   long mapTable(long size);

@@ -27,7 +27,8 @@ public final class BufferSpace implements AddressSpace {
    * While it is in use, {@link Windows} holds the buffer strongly. The reference is to the buffer
    * that owns the memory: a slice may be collected long before that.
    */
-  private record Buffer(WeakReference<ByteBuffer> bytes, long size, boolean inUse) {}
+  private record Buffer(
+      WeakReference<ByteBuffer> bytes, long size, boolean isForRecords, boolean inUse) {}
 
   private final long limit;
   private final NavigableMap<Long, Buffer> buffers = new ConcurrentSkipListMap<>();
@@ -57,27 +58,42 @@ public final class BufferSpace implements AddressSpace {
   }
 
   @Override
-  public synchronized @Nullable Mapping map(long size, long unused, long spared) {
+  public synchronized @Nullable Mapping map(
+      long size, long unused, long spared, boolean isForRecords) {
     refused = false;
     long taken = 0;
     long vacant = 0;
+    // Records in the blocks' one large buffer would starve the blocks, and the reverse. So the
+    // smallest buffer that the other kind has released is a last resort.
+    long otherStart = 0;
+    ByteBuffer other = null;
     for (Map.Entry<Long, Buffer> entry : buffers.entrySet()) {
       Buffer buffer = entry.getValue();
       ByteBuffer bytes = buffer.bytes.get();
-      if (bytes == null) vacant = entry.getKey();
-      else if (!buffer.inUse && buffer.size >= size) return use(entry.getKey(), bytes);
-      else taken += buffer.size;
+      if (bytes == null) {
+        vacant = entry.getKey();
+        continue;
+      }
+      taken += buffer.size;
+      if (buffer.inUse || buffer.size < size) continue;
+      if (buffer.isForRecords == isForRecords) return use(entry.getKey(), bytes, isForRecords);
+      if (other == null || bytes.capacity() < other.capacity()) {
+        otherStart = entry.getKey();
+        other = bytes;
+      }
     }
-    if (size > limit - taken) return null;
+    if (size > limit - taken) return other == null ? null : use(otherStart, other, isForRecords);
     // Buffers cannot be joined. So once a sixteenth of the limit is outgrown, all the rest is taken
-    // in one piece, in which freed memory serves any size.
+    // in one piece, in which freed memory serves any size. Records take a sixteenth at a time.
     long step = Math.max(size, Math.min(Math.max(taken, FIRST), LARGEST_STEP));
     long rest = Math.min(Math.max(size, (limit - taken - spared) & -Pages.pageSize()), LARGEST);
     long wish = taken + step > limit / 16 ? rest : step;
+    if (isForRecords) wish = Math.max(size, Math.min(wish, limit / 16 & -Pages.pageSize()));
     ByteBuffer bytes = allocate(wish);
     if (bytes == null && wish > size) bytes = allocate(step < wish ? step : size);
     refused = bytes == null;
-    return bytes == null ? null : use(vacant != 0 ? vacant : Windows.makeUpAddress(), bytes);
+    if (bytes == null) return other == null ? null : use(otherStart, other, isForRecords);
+    return use(vacant != 0 ? vacant : Windows.makeUpAddress(), bytes, isForRecords);
   }
 
   @Override
@@ -102,9 +118,10 @@ public final class BufferSpace implements AddressSpace {
     }
   }
 
-  private Mapping use(long start, ByteBuffer padded) {
+  private Mapping use(long start, ByteBuffer padded, boolean isForRecords) {
     ByteBuffer bytes = Pages.alignedPart(padded);
-    buffers.put(start, new Buffer(new WeakReference<>(padded), bytes.capacity(), true));
+    buffers.put(
+        start, new Buffer(new WeakReference<>(padded), bytes.capacity(), isForRecords, true));
     Windows.show(start, bytes);
     return new Mapping(start, bytes.capacity());
   }
@@ -118,7 +135,7 @@ public final class BufferSpace implements AddressSpace {
   public synchronized boolean release(long start, long size) {
     Buffer buffer = buffers.get(start);
     if (buffer == null || buffer.size != size) return false;
-    buffers.put(start, new Buffer(buffer.bytes, size, false));
+    buffers.put(start, new Buffer(buffer.bytes, size, buffer.isForRecords, false));
     Windows.hide(start);
     return true;
   }

@@ -40,7 +40,7 @@ public final class MappedSpace implements AddressSpace {
   }
 
   @Override
-  public @Nullable Mapping map(long least, long wish, long spared) {
+  public @Nullable Mapping map(long least, long wish, long spared, boolean isForRecords) {
     for (long size = wish; ; size = Math.max(size / 4, least)) {
       long start = keep(wholePages(size) + MARGIN, false);
       if (start != 0) return new Mapping(start, wholePages(size));

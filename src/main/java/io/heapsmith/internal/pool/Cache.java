@@ -42,6 +42,9 @@ final class Cache {
   long settledBytes;
   long settledBlocks;
 
+  /** What {@link #requested} was when the rare call that holds its monitor began. */
+  long requestedBefore;
+
   /** Calls under its monitor since it was last emptied. */
   int lockedCalls;
 

@@ -90,6 +90,13 @@ final class Caches {
     return found;
   }
 
+  /** Empties the current thread's own caches, which shuts their gates. */
+  void emptyMine() {
+    for (Cache cache : listed) {
+      if (cache.gate.owner == Thread.currentThread()) empty(cache, true);
+    }
+  }
+
   /** Keeps idle caches from starving busy ones. The count of misses need not be exact. */
   void makeRoom() {
     Cache[] all = listed;

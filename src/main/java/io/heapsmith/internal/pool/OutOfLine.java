@@ -2,14 +2,17 @@ package io.heapsmith.internal.pool;
 
 import static java.lang.invoke.MethodType.methodType;
 
+import io.heapsmith.Backend;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
 import java.util.function.LongBinaryOperator;
 
 /** The way from a common call into a rare one. */
 public final class OutOfLine {
-  // Frames of at least 128 bytes, compiled or not: more than any step of a rare call needs.
-  private static final int FRAMES = 32;
+  // More than any step of a rare call needs. The compiler may fold two of these frames into one of
+  // 128 bytes, while the call's own are interpreted; and the twin's requests are Java calls too.
+  private static final int FRAMES = 48;
+  private static final int FRAMES_FOR_TWIN = 160;
 
   @SuppressWarnings("FieldCanBeFinal") // the compiler sees through a final one
   private static MethodHandle apply;
@@ -44,8 +47,9 @@ public final class OutOfLine {
   }
 
   /** If the stack is nearly full, overflows it now, and not between two steps of a rare call. */
-  static void needStack() {
-    descend(FRAMES, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  static void needStack(Backend backend) {
+    int frames = backend == Backend.JAVA ? FRAMES_FOR_TWIN : FRAMES;
+    descend(frames, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   }
 
   // Arguments that no register holds are what makes a compiled frame large.

@@ -157,7 +157,7 @@ public final class Pool implements Counted {
   }
 
   private long freeSlowly(long handle, long unused) {
-    OutOfLine.needStack();
+    OutOfLine.needStack(tree.settings.backend());
     if (isWatched || store.isSampled(handle)) sites.freed(handle);
     return blocks.free(handle) ? 1 : 0;
   }
@@ -168,7 +168,7 @@ public final class Pool implements Counted {
    * is needed after all, and that error skips the caller's catch blocks.
    */
   public long persist(LongBinaryOperator attempt, long size, long other) {
-    OutOfLine.needStack();
+    OutOfLine.needStack(tree.settings.backend());
     long handle = size >= 0 && size <= largest ? OutOfLine.call(attempt, size, other) : NO_ROOM;
     return handle != NO_ROOM ? handle : retry(attempt, size, other);
   }
@@ -214,28 +214,42 @@ public final class Pool implements Counted {
       evictions = 0;
       return handle;
     }
+    handle = askListeners(attempt, size, other, full, isSteady);
+    evictions = handle == NO_ROOM ? 0 : Math.max(evictions + 1, 1);
+    if (handle == NO_ROOM && isSteady && full.reclaim())
+      handle = OutOfLine.call(attempt, size, other);
+    return handle != NO_ROOM ? handle : refuse(size);
+  }
+
+  /** Makes an attempt after each answer, for as long as the answers free something. */
+  private long askListeners(
+      LongBinaryOperator attempt, long size, long other, Pool full, boolean isSteady) {
     long bytesLive = Long.MAX_VALUE;
     long bytesOfMine = Long.MAX_VALUE;
-    for (int answers = 1; relieve(size, full); answers++) {
-      boolean isDue = answers % PATIENCE == 0;
-      if (!isSteady) full.reclaim();
-      else if (isDue) tree.caches.empty(store.seats.current(), true);
-      handle = OutOfLine.call(attempt, size, other);
-      if (handle != NO_ROOM) {
-        evictions = Math.max(evictions + 1, 1);
-        return handle;
+    boolean startedTally = false;
+    try {
+      for (long answers = 1; relieve(size, full); answers++) {
+        boolean isDue = answers % PATIENCE == 0;
+        if (!isSteady) full.reclaim();
+        else if (isDue) tree.caches.empty(store.seats.current(), true);
+        long handle = OutOfLine.call(attempt, size, other);
+        if (handle != NO_ROOM) return handle;
+        if (!isDue) continue;
+        // Other threads may take the room as fast as the listener makes it.
+        if (tree.tallies.mine() == null) {
+          startedTally = true;
+          tree.caches.emptyMine();
+        }
+        long mine = tree.tallies.start().get();
+        long live = tree.caches.requested(full.budget);
+        if (live >= bytesLive && mine >= bytesOfMine) break;
+        bytesLive = live;
+        bytesOfMine = mine;
       }
-      if (!isDue) continue;
-      // Other threads may take the room as fast as the listener makes it.
-      long live = tree.caches.requested(full.budget);
-      long mine = full.bytesOfThisThread();
-      if (live >= bytesLive && mine >= bytesOfMine) break;
-      bytesLive = live;
-      bytesOfMine = mine;
+      return NO_ROOM;
+    } finally {
+      if (startedTally) tree.tallies.stop();
     }
-    evictions = 0;
-    handle = isSteady && full.reclaim() ? OutOfLine.call(attempt, size, other) : NO_ROOM;
-    return handle != NO_ROOM ? handle : refuse(size);
   }
 
   /** Empties the caches under this limit. Returns false if they were empty. */
@@ -247,15 +261,6 @@ public final class Pool implements Counted {
   private void flushWatchers() {
     children().forEach(Pool::flushWatchers);
     blocks.flush();
-  }
-
-  /** What the current thread's calls have added to the live bytes, give or take a constant. */
-  private long bytesOfThisThread() {
-    Cache own = store.seats.own();
-    Cache shared = store.seats.shared();
-    long bytes = (own == null ? 0 : own.requested) + (shared == null ? 0 : shared.requested);
-    for (Pool child : children()) bytes += child.bytesOfThisThread();
-    return bytes;
   }
 
   /** Asks the listeners from this allocator up to the one that is full. */
@@ -392,7 +397,7 @@ public final class Pool implements Counted {
   // ---- Giving back ----
 
   public void trim() {
-    OutOfLine.needStack();
+    OutOfLine.needStack(tree.settings.backend());
     reclaim();
     tree.pages.trim();
   }
@@ -407,7 +412,7 @@ public final class Pool implements Counted {
   // A parent waits for a child that another thread is closing. After an error, a second close goes
   // on from where the first stopped.
   private void close(Closing closing) {
-    OutOfLine.needStack();
+    OutOfLine.needStack(tree.settings.backend());
     synchronized (tenant) {
       if (hasEnded) return;
       synchronized (this) {

@@ -137,10 +137,15 @@ final class Regions {
     long usual = Math.max(mapped[pool], pool == BLOCKS ? SMALLEST : SMALLEST / 4);
     usual = Math.min(usual, Math.max(limit - mapped[pool], limit / 8));
     long wish = Math.max(Math.max(usual, least), Math.min(2 * least, limit));
+    // A mapping that cannot be numbered would keep its addresses until the allocator has gone.
+    long numbered = (MOST_PLACES - directory.length - 1L) * REGION_PAGES * PAGE;
+    if (least > numbered && vacant.isEmpty()) return null;
+    wish = Math.max(least, Math.min(wish, numbered / 2));
     // Buffers cannot be shared between the pools, so the blocks leave room for their states.
     double share = Math.max(1 / 16.0, (double) mapped[RECORDS] / (mapped[BLOCKS] + limit / 8.0));
     long spared = pool == BLOCKS ? (long) ((double) limit * Math.min(share, 1 / 3.0)) : 0;
-    Mapping mapping = space.map(least, wish, spared);
+    Mapping mapping =
+        space.map(least, wish, Math.max(0, spared - mapped[RECORDS]), pool == RECORDS);
     if (mapping == null) return null;
     Region region = number(pool, mapping);
     if (region == null || !enter(region)) {
@@ -152,20 +157,27 @@ final class Regions {
     return region;
   }
 
-  // A vacant region's table is used again, and its stamps go on.
+  // The shortest vacant table that fits is used again, and its stamps go on.
   private @Nullable Region number(int pool, Mapping mapping) {
     long pages = mapping.size() / PAGE;
+    Region best = null;
     for (Region old : vacant) {
-      if (old.capacity < pages) continue;
-      vacant.remove(old);
-      return regionAt(pool, mapping, old.first, old.capacity, old.entries);
+      if (old.capacity >= pages && (best == null || old.capacity < best.capacity)) best = old;
     }
+    // Tables are never freed, so the one large buffer gets a table that any successor will fit.
+    long most = Math.min(limit, space.largestMapping()) / PAGE;
+    boolean isMain = !space.isPaged() && pages > most / 2;
+    if (best != null && (isMain || best.capacity <= most / 2)) {
+      vacant.remove(best);
+      return regionAt(pool, mapping, best.first, best.capacity, best.entries);
+    }
+    long capacity = isMain ? Math.max(pages, most) : pages;
     long first = directory.length * (long) REGION_PAGES + 1;
-    if ((first + pages) / REGION_PAGES >= MOST_PLACES) return null;
-    long table = table((pages + 2) * (ENTRY_BYTES + Integer.BYTES));
+    if ((first + capacity) / REGION_PAGES >= MOST_PLACES) return null;
+    long table = table((capacity + 2) * (ENTRY_BYTES + Integer.BYTES));
     return table == 0
         ? null
-        : regionAt(pool, mapping, first, pages, table - (first - 1) * ENTRY_BYTES);
+        : regionAt(pool, mapping, first, capacity, table - (first - 1) * ENTRY_BYTES);
   }
 
   private static Region regionAt(

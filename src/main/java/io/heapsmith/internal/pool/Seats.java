@@ -43,7 +43,7 @@ final class Seats {
     return cache != null && cache.gate.owner == me ? cache : null;
   }
 
-  @Nullable Cache shared() {
+  private @Nullable Cache shared() {
     @Nullable Cache[] all = shared;
     return all[idOf(Thread.currentThread()) & (all.length - 1)];
   }

@@ -21,7 +21,9 @@ import io.heapsmith.internal.slab.Stamps;
 final class State {
   static final long PLACE = (1L << STAMP_SHIFT) - 1;
   static final long SAMPLED = 1 << 2;
-  static final int MOST_TENANTS = 1 << 21;
+
+  /** The highest number that a tag can hold, which no allocator is given. */
+  static final int NO_TENANT = (1 << 21) - 1;
 
   private static final int ALIGNMENT_SHIFT = 3;
   private static final int SIZE_SHIFT = 6;

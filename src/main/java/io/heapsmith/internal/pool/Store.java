@@ -36,10 +36,12 @@ final class Store implements Blocks {
   private final Supply supply;
   private final Caches caches;
   private final Tenant tenant;
-  private final long tag;
   private final LongBinaryOperator popLocked = this::popLocked;
   private final LongBinaryOperator pushLocked = this::pushLocked;
   private volatile boolean isClosed;
+
+  // Closing changes it, since a later allocator takes over the number.
+  private long tag;
 
   Store(Tree tree, Tenant tenant, Sites sites) {
     this.tree = tree;
@@ -112,7 +114,7 @@ final class Store implements Blocks {
   private long popLocked(long size, long alignment) {
     Cache cache = seats.current();
     synchronized (cache) {
-      if (cache.lockedCalls >= CALLS_TO_OPEN) return NO_ROOM;
+      if (cache.lockedCalls >= CALLS_TO_OPEN || tree.tallies.mine() != null) return NO_ROOM;
       cache.lockedCalls++;
       return pop(cache, (int) size, (int) alignment);
     }
@@ -121,7 +123,7 @@ final class Store implements Blocks {
   private long pushLocked(long handle, long unused) {
     Cache cache = seats.current();
     synchronized (cache) {
-      if (cache.lockedCalls >= CALLS_TO_OPEN) return 0;
+      if (cache.lockedCalls >= CALLS_TO_OPEN || tree.tallies.mine() != null) return 0;
       cache.lockedCalls++;
       return push(cache, handle) ? 1 : 0;
     }
@@ -162,17 +164,19 @@ final class Store implements Blocks {
 
   // The caller holds the cache's monitor. Returns false if the allocator is closed.
   private boolean begin(Cache cache) {
+    cache.requestedBefore = cache.requested;
     if (isClosed) return false;
     if (!cache.isListed && cache.lockedCalls >= CALLS_TO_LIST) caches.list(cache);
     if (cache.gate.owner != null && cache.lockedCalls >= CALLS_TO_OPEN) {
       cache.lockedCalls = CALLS_TO_LIST;
-      if (cache.isListed) cache.gate.open();
+      if (cache.isListed && tree.tallies.mine() == null) cache.gate.open();
     }
     return true;
   }
 
   private void end(Cache cache) {
     if (!cache.isListed) caches.settle(cache);
+    tree.tallies.add(cache.requested - cache.requestedBefore);
     tree.janitor.wake();
   }
 
@@ -307,7 +311,7 @@ final class Store implements Blocks {
     if (sizeClass == 0
         || sizeClass >= CLASSES
         || !supply.isWorthMoving(tenant, sizeClass, handle, entry)) return handle;
-    OutOfLine.needStack();
+    OutOfLine.needStack(tree.settings.backend());
     long[] slot = new long[2];
     Cache cache = seats.current();
     synchronized (cache) {
@@ -342,6 +346,7 @@ final class Store implements Blocks {
   @Override
   public void correct(long requested, long blocks, long cached, long stranded) {
     caches.add(tenant.budget, requested, blocks, cached, stranded);
+    tree.tallies.add(requested);
   }
 
   @Override
@@ -352,6 +357,7 @@ final class Store implements Blocks {
     isClosed = true;
     for (Cache cache : seats.all()) caches.empty(cache, true);
     seats.clear();
+    tag = State.tagOf(State.NO_TENANT);
     Usage open = caches.usage(tenant.budget);
     closing.open = open;
     supply.endAll(tenant);

@@ -4,7 +4,9 @@ import static io.heapsmith.internal.pool.Blocks.DEAD;
 import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
 import static io.heapsmith.internal.slab.Classes.slotSize;
 import static io.heapsmith.internal.slab.SlabSpace.BLOCKS;
+import static io.heapsmith.internal.slab.SlabSpace.CACHED;
 import static io.heapsmith.internal.slab.SlabSpace.ENTRY_BYTES;
+import static io.heapsmith.internal.slab.SlabSpace.LINE;
 import static io.heapsmith.internal.slab.SlabSpace.OVER_LIMIT;
 import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 import static io.heapsmith.internal.slab.StampedSpace.CHANGE_LARGE;
@@ -26,6 +28,8 @@ import io.heapsmith.internal.slab.StampedSpace;
 final class Supply {
   private static final int LARGE_BLOCKS = 0;
   private static final int STEP_PAGES = 256;
+  // The core counts pages in 32 bits.
+  private static final long LONGEST_RUN = 0xFFFF_0000L;
 
   private final Regions regions;
   private final Paging pages;
@@ -120,8 +124,10 @@ final class Supply {
 
   private long lend(Tenant tenant, long size, long details, boolean willGrow) {
     long length = pagesFor(size);
-    long handle = ask(tenant, LARGE_BLOCKS, LEND_LARGE, length, 0, willGrow ? 1 : 0);
+    // A bare stamp would pass for the address of a slab's states, in a lookup that races with this.
+    long handle = ask(tenant, LARGE_BLOCKS, LEND_LARGE, length, CACHED, willGrow ? 1 : 0);
     if (handle == NO_ROOM) return NO_ROOM;
+    assert core.states(regions.entryOf(handle)) % LINE != 0 : "a state looks like an address";
     long state = State.live(handle, tenant.tag) | State.withSize(details, length * PAGE - size);
     core.setStates(regions.entryOf(handle), state);
     return handle;
@@ -136,7 +142,7 @@ final class Supply {
       long lacking;
       long regionsSeen;
       synchronized (core) {
-        if (length * PAGE > tenant.budget.allowance() || length > 0xFFFF_0000L) return NO_ROOM;
+        if (length * PAGE > tenant.budget.allowance() || length > LONGEST_RUN) return NO_ROOM;
         long idle = core.idle();
         handle = lend(tenant, size, details, willGrow);
         if (handle != NO_ROOM) count(tenant, length * PAGE, 0);
@@ -146,8 +152,16 @@ final class Supply {
         lacking = toUnsignedLong(core.lacking());
         regionsSeen = pages.added;
       }
-      if (surplus > 0) pages.giveBack(surplus);
+      if (surplus > 0) giveBackSurplus(surplus);
       if (handle != NO_ROOM || !pages.provide(lack, lacking, regionsSeen)) return handle;
+    }
+  }
+
+  private void giveBackSurplus(long surplus) {
+    try {
+      pages.giveBack(surplus);
+    } catch (OutOfMemoryError later) {
+      // Buffers need Java heap to go back, and the block that was just lent must not be lost.
     }
   }
 
@@ -174,6 +188,7 @@ final class Supply {
   boolean resizeLarge(Tenant tenant, long handle, long entry, long old, long size) {
     long length = pagesFor(size);
     long more = length - pagesFor(old);
+    if (length > LONGEST_RUN) return false;
     do {
       synchronized (core) {
         if (sizeOfLarge(tenant, handle, entry) != old || more * PAGE > tenant.budget.allowance())
@@ -195,6 +210,7 @@ final class Supply {
    */
   long moveInSteps(Tenant tenant, long handle, long entry, long old, long size) {
     long more = pagesFor(size) - pagesFor(old);
+    if (pagesFor(size) > LONGEST_RUN) return NO_ROOM;
     synchronized (pages) {
       synchronized (core) {
         long limit = core.limit();

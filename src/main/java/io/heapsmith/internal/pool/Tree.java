@@ -16,6 +16,7 @@ final class Tree {
   final Supply supply;
   final Caches caches;
   final Janitor janitor;
+  final Tallies tallies = new Tallies();
 
   private final BitSet tenants = new BitSet();
   private int lowestVacant;
@@ -33,9 +34,9 @@ final class Tree {
 
   synchronized Tenant admit(Budget budget, long limit) {
     int number = tenants.nextClearBit(lowestVacant);
-    if (number >= State.MOST_TENANTS) {
+    if (number >= State.NO_TENANT) {
       throw new IllegalStateException(
-          "an allocator has at most " + (State.MOST_TENANTS - 1) + " open descendants; close some");
+          "an allocator has at most " + (State.NO_TENANT - 1) + " open descendants; close some");
     }
     Tenant tenant = new Tenant(number, budget, limit);
     tenants.set(number);
