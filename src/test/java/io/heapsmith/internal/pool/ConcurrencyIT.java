@@ -7,6 +7,7 @@ import io.heapsmith.Allocator;
 import io.heapsmith.AllocatorStats;
 import io.heapsmith.Block;
 import io.heapsmith.LeakException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jetbrains.lincheck.LincheckAssertionError;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
@@ -147,6 +148,56 @@ public class ConcurrencyIT {
     OneBlock.allocator = Allocator.builder().build();
     OneBlock.size = size;
     stress(400).actorsPerThread(2).actorsAfter(0).check(OneBlock.class);
+  }
+
+  /** Frees of one handle, which is made as {@link OneBlock}'s block is. */
+  public static class OneHandle {
+    static Allocator allocator;
+    static int size;
+    private final AtomicInteger successes = new AtomicInteger();
+    private long handle;
+    private long blocksBefore;
+
+    private synchronized long handle() {
+      if (handle == 0) {
+        for (int i = 0; i < 600; i++) allocator.allocate(size).close();
+        blocksBefore = allocator.stats().liveBlocks();
+        handle = allocator.handles().allocate(size);
+      }
+      return handle;
+    }
+
+    @Operation
+    public boolean free() {
+      try {
+        allocator.handles().free(handle());
+      } catch (IllegalArgumentException lost) {
+        return false;
+      }
+      successes.incrementAndGet();
+      return true;
+    }
+
+    @Validate
+    public void oneFreeSucceededAndTheSlotHasOneOwner() {
+      if (handle == 0) return;
+      assertThat(successes).hasValue(1);
+      assertThat(allocator.stats().liveBlocks()).isEqualTo(blocksBefore);
+      try (Block one = allocator.allocate(size);
+          Block two = allocator.allocate(size)) {
+        assertThat(one.address()).isNotEqualTo(two.address());
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {40, 5000, 100_000})
+  void ofRacingFreesOfAHandleExactlyOneSucceeds(int size) {
+    try (Allocator allocator = Allocator.builder().build()) {
+      OneHandle.allocator = allocator;
+      OneHandle.size = size;
+      stress(1000).iterations(1).actorsPerThread(1).check(OneHandle.class);
+    }
   }
 
   /** One thread may close an allocator, or its child, while another uses them. */
