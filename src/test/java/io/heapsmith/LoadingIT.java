@@ -119,6 +119,8 @@ class LoadingIT {
     Path library =
         compile(
             "long __wrap_sysconf(int name) { return " + page + "; }",
+            "-Inative/include",
+            "native/src/stamped.c",
             "-Wl,--wrap=sysconf,--whole-archive",
             "target/native/libheapsmith.a",
             "-Wl,--no-whole-archive");
