@@ -3,11 +3,11 @@ package io.heapsmith.internal.pool;
 import static io.heapsmith.internal.pool.Blocks.DEAD;
 import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
 import static io.heapsmith.internal.slab.Classes.LARGEST_SLOT;
-import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 
 import io.heapsmith.Algorithm;
 import io.heapsmith.AllocationSite;
 import io.heapsmith.AllocatorStats;
+import io.heapsmith.internal.binding.Pages;
 import io.heapsmith.internal.census.Census;
 import io.heapsmith.internal.census.Counted;
 import io.heapsmith.internal.pool.Failures.Cause;
@@ -80,7 +80,8 @@ public final class Pool implements Counted {
     this.watching = watching;
     this.failures = failures;
     long limit = parent == null ? budget.limit : Math.min(budget.limit, parent.tenant.limit);
-    largest = Math.min(limit & -PAGE, tree.space.largestMapping()) - watching.overhead();
+    largest =
+        Math.min(limit & -Pages.pageSize(), tree.space.largestMapping()) - watching.overhead();
     sites = parent == null ? new Sites(name, budget.peak::get) : parent.sites.child();
     tenant = tree.admit(budget, limit);
     store = new Store(tree, tenant, sites);

@@ -266,13 +266,23 @@ final class Store implements Blocks {
             : size <= room && (2 * size > room || classOf((int) size, alignment) == sizeClass);
     if (isSnug && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
 
+    // A block that is to fill most of the limit is not held twice, even for a moment.
+    long moved =
+        isLarge && size > old && size > tenant.limit / 2
+            ? moveInSteps(cache, handle, entry, old, size)
+            : NO_ROOM;
+    if (moved != NO_ROOM) return moved;
     boolean willGrow =
         size > old && size > LARGEST_SLOT && size < Math.min(tenant.limit / 8, 1L << 40);
-    long moved = willGrow ? take(cache, size, alignment, true) : NO_ROOM;
+    if (willGrow) moved = take(cache, size, alignment, true);
     if (moved == NO_ROOM) moved = take(cache, size, alignment, false);
     if (moved != NO_ROOM) return move(cache, handle, moved, Math.min(old, size), true);
     if (size <= room && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
-    if (isLarge && size > old) moved = supply.moveInSteps(tenant, handle, entry, old, size);
+    return isLarge && size > old ? moveInSteps(cache, handle, entry, old, size) : NO_ROOM;
+  }
+
+  private long moveInSteps(Cache cache, long handle, long entry, long old, long size) {
+    long moved = supply.moveInSteps(tenant, handle, entry, old, size);
     if (moved != NO_ROOM) cache.requested += size - old;
     return moved;
   }

@@ -17,6 +17,7 @@ import static io.heapsmith.internal.slab.StampedSpace.RETURN_BATCH;
 import static io.heapsmith.internal.slab.StampedSpace.TAKE_BATCH;
 import static java.lang.Integer.toUnsignedLong;
 
+import io.heapsmith.internal.binding.Pages;
 import io.heapsmith.internal.binding.Ranges;
 import io.heapsmith.internal.slab.Slabs;
 import io.heapsmith.internal.slab.StampedSpace;
@@ -114,8 +115,9 @@ final class Supply {
 
   // ---- Large blocks ----
 
+  // In whole pages of the system, which may be larger than the core's.
   private static long pagesFor(long size) {
-    return Math.max(1, (size + PAGE - 1) / PAGE);
+    return ((Math.max(size, 1) + Pages.pageSize() - 1) & -Pages.pageSize()) / PAGE;
   }
 
   private static long firstOf(long handle) {
