@@ -101,6 +101,7 @@ class AllocatorAddressesIT {
   public static final class Many {
     private static final int COUNT = 2500;
 
+    @SuppressWarnings("ReachabilityFenceUsage") // if it throws, nothing more is measured
     public static void main(String[] none) throws IOException {
       Allocator.Builder builder = warmBuilder();
       long mapped = sum("Size");
@@ -157,7 +158,8 @@ class AllocatorAddressesIT {
     int capIpcLock = 14;
     return Files.readAllLines(Path.of("/proc/self/status")).stream()
             .filter(line -> line.startsWith("CapEff:"))
-            .anyMatch(line -> (Long.parseLong(line.split("\\s+")[1], 16) >> capIpcLock & 1) != 0)
+            .anyMatch(
+                line -> (Long.parseLong(line.split("\\s+", -1)[1], 16) >> capIpcLock & 1) != 0)
         || Files.readString(Path.of("/proc/self/limits"))
             .matches("(?s).*Max locked memory +unlimited.*");
   }
