@@ -9,7 +9,7 @@ enum {
   // At the limit, other threads may take the room that this one has made, again and again.
   MOST_TRIES = 100,
   // A block that outgrows its place at this size becomes a giant, and is never copied again.
-  GROWS_TO_GIANT = 8 << 20,
+  GROWS_TO_GIANT = 4 << 20,
   // Up to this, a loop copies sooner than memcpy starts.
   SHORT_COPY = 128,
 };
