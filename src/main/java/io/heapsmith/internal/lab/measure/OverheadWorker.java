@@ -46,7 +46,9 @@ public final class OverheadWorker {
     return switch (Overhead.Style.valueOf(arguments[2])) {
       case CALL_BY_CALL -> new HeapReplay(heaps, capacity, trace);
       case BATCHES -> new BatchReplay(heaps.build(), trace);
-      case ALLOCATOR -> new AllocatorReplay(Allocator.builder().backend(backend).build(), trace);
+      case ALLOCATOR ->
+          new AllocatorReplay(
+              Allocator.builder().algorithm(algorithm).backend(backend).build(), trace);
     };
   }
 }

@@ -33,10 +33,7 @@ public record OverheadResults(Trace trace, Algorithm algorithm, List<Overhead.Re
     return new Row()
         .with("subject", result.subject().name())
         .with("workload", trace.name())
-        .with(
-            "allocator",
-            (result.subject().style() == Overhead.Style.ALLOCATOR ? Algorithm.SLAB : algorithm)
-                .toString())
+        .with("allocator", algorithm.toString())
         .with("ops", trace.calls())
         .with("ns_per_op", result.timing().nanoseconds(), 2)
         .with("spread", result.timing().spread(), 3)
