@@ -25,6 +25,18 @@ class AllocatorErrorsIT {
   private static final class Hog {
     private static volatile Object[] kept;
 
+    // JNA's thread dies if it wakes to a full heap. It cleans nothing of an allocator's.
+    static {
+      String bystander = "JNA Cleaner";
+      Thread.UncaughtExceptionHandler handler =
+          (thread, error) -> {
+            if (!thread.getName().equals(bystander)) error.printStackTrace();
+          };
+      // Linking its calls takes heap too, so that is done now.
+      handler.uncaughtException(new Thread(bystander), new OutOfMemoryError());
+      Thread.setDefaultUncaughtExceptionHandler(handler);
+    }
+
     static void fill() {
       for (int size = MIB; size > 0; size /= 16) {
         try {
