@@ -88,7 +88,7 @@ public final class Allocator implements AutoCloseable {
   }
 
   private @Nullable Block blockOrNull(long size, int alignment) {
-    long cached = pool.allocateCached(size, alignment);
+    long cached = pool.shortcut.allocate(size, alignment);
     long handle = cached != Blocks.NO_ROOM ? cached : OutOfLine.call(place, size, alignment);
     if (handle == Blocks.NO_ROOM) return null;
     Block block;

@@ -399,7 +399,7 @@ public final class Block implements AutoCloseable {
     long open = now.handle;
     if (open == 0) return;
     try {
-      if (pool.free(open)) now.handle = 0;
+      if (pool.shortcut.free(open) || pool.free(open)) now.handle = 0;
       else closeAfterRace();
     } catch (HeapDamagedException freedAllTheSame) {
       now.handle = 0;

@@ -6,6 +6,7 @@ import io.heapsmith.internal.binding.Ranges;
 import io.heapsmith.internal.engine.Alignments;
 import io.heapsmith.internal.pool.Blocks;
 import io.heapsmith.internal.pool.Pool;
+import io.heapsmith.internal.pool.Shortcut;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ReadableByteChannel;
@@ -30,10 +31,12 @@ import java.util.function.LongBinaryOperator;
  */
 public final class Handles {
   private final Pool pool;
+  private final Shortcut shortcut;
   private final LongBinaryOperator resize;
 
   Handles(Pool pool) {
     this.pool = pool;
+    this.shortcut = pool.shortcut;
     this.resize = (size, handle) -> pool.tryResize(handle, size, null);
   }
 
@@ -43,7 +46,8 @@ public final class Handles {
    * @throws AllocationFailedException if there is no room
    */
   public long allocate(long size) {
-    return allocate(size, 1);
+    long handle = shortcut.allocate(size, 1);
+    return handle != Blocks.NO_ROOM ? handle : allocateOrRefuse(size, 1);
   }
 
   /**
@@ -51,6 +55,11 @@ public final class Handles {
    */
   public long allocate(long size, int alignment) {
     Alignments.check(alignment);
+    long handle = shortcut.allocate(size, alignment);
+    return handle != Blocks.NO_ROOM ? handle : allocateOrRefuse(size, alignment);
+  }
+
+  private long allocateOrRefuse(long size, int alignment) {
     long handle = pool.allocate(size, alignment);
     if (handle == Blocks.NO_ROOM) throw pool.noRoomFor(size);
     return handle;
@@ -70,7 +79,8 @@ public final class Handles {
 
   /** Like {@link #allocate(long)}, but returns 0 if there is no room. */
   public long tryAllocate(long size) {
-    return pool.allocate(size, 1);
+    long handle = shortcut.allocate(size, 1);
+    return handle != Blocks.NO_ROOM ? handle : pool.allocate(size, 1);
   }
 
   /**
@@ -97,7 +107,7 @@ public final class Handles {
 
   /** Gives a block back; does nothing with 0. Any thread may do so, once. */
   public void free(long handle) {
-    if (!pool.free(handle) && handle != 0) throw pool.notLive(handle);
+    if (!shortcut.free(handle) && !pool.free(handle) && handle != 0) throw pool.notLive(handle);
   }
 
   public boolean isLive(long handle) {
@@ -365,7 +375,8 @@ public final class Handles {
   }
 
   private long at(long handle, long index, long length) {
-    return pool.locate(handle, index, length);
+    long address = shortcut.locate(handle, index, length);
+    return address != 0 ? address : pool.locate(handle, index, length);
   }
 
   private long aligned(long handle, long index, int width) {

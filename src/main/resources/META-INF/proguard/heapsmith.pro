@@ -6,7 +6,7 @@
 -keepattributes *Annotation*
 
 # A VarHandle finds this field by its name, and its calls name the class.
--keep class io.heapsmith.internal.pool.Gate { boolean inside; }
+-keep class io.heapsmith.internal.pool.Gate { long inside; }
 # Flight Recorder reads these by reflection.
 -keepclassmembers class io.heapsmith.** extends jdk.jfr.Event { <fields>; }
 

@@ -13,7 +13,7 @@ public interface Blocks {
 
   /** Whether a range lies in a block of this size, which may be {@link #DEAD}. */
   static boolean holds(long size, long index, long length) {
-    return (size | index | length) >= 0 && length <= size - index;
+    return (index | length) >= 0 && size >= 0 && index <= size - length;
   }
 
   /** The size and the alignment are valid. Returns a handle or {@link #NO_ROOM}. */

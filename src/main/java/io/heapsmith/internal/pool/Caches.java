@@ -72,8 +72,8 @@ final class Caches {
   /** Unless it waits, it passes over a cache whose thread is in the midst of a call. */
   void empty(Cache cache, boolean waits) {
     synchronized (cache) {
-      if (!cache.isListed || !cache.gate.shut(waits)) return;
-      cache.empty(spare);
+      if (!cache.isListed || !cache.shut(waits)) return;
+      cache.empty();
       cache.shelves.empty();
       unlist(cache);
     }
@@ -93,7 +93,7 @@ final class Caches {
   /** Empties the current thread's own caches, which shuts their gates. */
   void emptyMine() {
     for (Cache cache : listed) {
-      if (cache.gate.owner == Thread.currentThread()) empty(cache, true);
+      if (cache.owner == Thread.currentThread()) empty(cache, true);
     }
   }
 

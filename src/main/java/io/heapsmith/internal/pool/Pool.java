@@ -34,6 +34,7 @@ public final class Pool implements Counted {
   private static final int EVICTIONS_PER_EMPTYING = 1024;
 
   public final Blocks blocks;
+  public final Shortcut shortcut;
 
   /** The largest request that could ever be met. */
   public final long largest;
@@ -89,6 +90,8 @@ public final class Pool implements Counted {
     Blocks cut = isSlab ? store : new Heaps(store, tree.settings, tree.space, limit);
     blocks = watching.inFrontOf(cut, parent != null, failures);
     isWatched = blocks != store;
+    shortcut = store.shortcut;
+    if (isWatched) shortcut.close();
     place = (size, alignment) -> blocks.allocate(size, (int) alignment);
   }
 
@@ -115,14 +118,9 @@ public final class Pool implements Counted {
 
   // ---- Blocks. A call that returns a handle returns NO_ROOM for a refusal. ----
 
-  /** The common call. It also fails where the block is due to be a sample. */
-  public long allocateCached(long size, int alignment) {
-    return isWatched ? NO_ROOM : store.allocateCached(size, alignment);
-  }
-
+  /** For a handle, after the shortcut has failed. */
   public long allocate(long size, int alignment) {
-    long handle = allocateCached(size, alignment);
-    return handle != NO_ROOM ? handle : OutOfLine.call(allocateSlowly, size, alignment);
+    return OutOfLine.call(allocateSlowly, size, alignment);
   }
 
   private long allocateSlowly(long size, long alignment) {
@@ -154,7 +152,7 @@ public final class Pool implements Counted {
 
   /** Returns false unless the block was live. */
   public boolean free(long handle) {
-    return (!isWatched && store.freeCached(handle)) || OutOfLine.call(freeSlowly, handle, 0) != 0;
+    return OutOfLine.call(freeSlowly, handle, 0) != 0;
   }
 
   private long freeSlowly(long handle, long unused) {
@@ -318,8 +316,7 @@ public final class Pool implements Counted {
 
   /** Returns the address of a range of a live block, or throws. */
   public long locate(long handle, long index, long length) {
-    long address =
-        isWatched ? blocks.locate(handle, index, length) : store.locate(handle, index, length);
+    long address = blocks.locate(handle, index, length);
     if (address == 0) throw outside(index, length, sizeOf(handle));
     return address;
   }

@@ -45,12 +45,26 @@ final class Regions {
     long start() {
       return origin + first * PAGE;
     }
+
+    long entryOf(long place) {
+      return entries + (place >>> PAGE_BITS) * ENTRY_BYTES;
+    }
+
+    // A stamp for each page follows the entries, and then a byte for each: the lane of its slab.
+    long stamps() {
+      return entries + (first + capacity + 1) * ENTRY_BYTES;
+    }
+
+    long laneOf(long place) {
+      return stamps() + capacity * Integer.BYTES + (place >>> PAGE_BITS) - first;
+    }
   }
 
   final AddressSpace space;
   final StampedSpace core;
 
   private final long limit;
+  private final long zeros;
   private final long[] mapped = new long[2];
   private final List<Region> inUse = new ArrayList<>();
   private final List<Region> vacant = new ArrayList<>();
@@ -67,51 +81,69 @@ final class Regions {
   Regions(AddressSpace space, long limit, Backend backend) {
     this.space = space;
     this.limit = limit;
-    long header = table(StampedSpace.CORE_BYTES);
+    long header = table(LINE + StampedSpace.CORE_BYTES);
     if (header == 0) throw new OutOfMemoryError("the system refused an allocator's first page");
-    core = new BoundCore(space, header, backend);
+    zeros = header;
+    core = new BoundCore(space, header + LINE, backend);
     core.setLimit(limit / PAGE);
   }
 
   // ---- From a handle, which may be anything ----
 
-  @Nullable Region regionOf(long handle) {
-    long place = handle & State.PLACE;
+  private @Nullable Region regionOf(long place) {
     int at = (int) (place >>> 26);
     @Nullable Region[] all = directory;
     Region region = at < all.length ? all[at] : null;
     return region != null && place < region.end ? region : null;
   }
 
-  static long entryIn(Region region, long handle) {
-    return region.entries + ((handle & State.PLACE) >>> PAGE_BITS) * ENTRY_BYTES;
-  }
-
-  /** Returns 0 if it names no page. */
+  /** Returns an entry of zeros if it names no page. */
   long entryOf(long handle) {
-    Region region = regionOf(handle);
-    return region == null ? 0 : entryIn(region, handle);
+    long place = handle & State.PLACE;
+    Region region = regionOf(place);
+    return region == null ? zeros : region.entryOf(place);
   }
 
-  /** For a handle that has an entry. */
+  // These three are for a handle that the core has given out.
+
   long addressOf(long handle) {
     long place = handle & State.PLACE;
-    return requireNonNull(directory[(int) (place >>> 26)]).origin + place;
+    return known(place).origin + place;
+  }
+
+  int laneOf(long handle) {
+    long place = handle & State.PLACE;
+    return Memory.getByte(this, known(place).laneOf(place));
+  }
+
+  /** For the first slot of a new slab. */
+  void setLane(long handle, int lane) {
+    long place = handle & State.PLACE;
+    for (int lead = core.length(entryOf(place)) - 1; lead >= 0; lead--)
+      Memory.putByte(this, known(place).laneOf(place) + lead, (byte) lane);
+  }
+
+  private Region known(long place) {
+    return requireNonNull(directory[(int) (place >>> 26)]);
   }
 
   /**
-   * Returns the address of the state of the slot or large block that starts there, or 0. Unless the
-   * block is live its entry may change meanwhile; the result is still safe to read.
+   * Returns the address of the state of the slot or large block that starts there, or else of one
+   * that is never live. Unless the block is live its entry may change meanwhile; the result is
+   * still safe to read.
    */
   long stateOf(long handle, long entry) {
-    if (entry == 0) return 0;
     long states = Memory.getLong(this, entry);
     long shape = Memory.getLong(this, entry + 8);
     long magic = shape & 0xFFFF_FFFFL;
-    long product = ((handle & (PAGE - 1)) + ((shape >>> 40 & 0xFF) << PAGE_BITS)) * magic;
+    long product = ((handle & (PAGE - 1)) + (shape >>> (40 - PAGE_BITS) & 0xFF * PAGE)) * magic;
     if ((product & 0xFFFF_FFFFL) < magic && Long.lowestOneBit(states) >= LINE)
       return states + (product >>> 32 & (MOST_SLOTS - 1)) * Long.BYTES;
-    return (shape >>> 32 & 0xFF) == LARGE && (handle & (PAGE - 1)) == 0 ? entry : 0;
+    return (shape >>> 32 & 0xFF) == LARGE && (handle & (PAGE - 1)) == 0 ? entry : zeros;
+  }
+
+  long stateOf(long handle) {
+    return stateOf(handle, entryOf(handle));
   }
 
   /** A slot's class, or {@code LARGE}. */
@@ -119,10 +151,22 @@ final class Regions {
     return Memory.getByte(this, entry + 12) & 0xFF;
   }
 
-  /** The bytes that were requested, given a live state. */
-  long sizeOf(long entry, long stateAddress, long state) {
+  /** The bytes that were requested; {@link Blocks#DEAD} unless it is live under that key. */
+  long sizeOf(long handle, long key, long entry) {
+    long stateAddress = stateOf(handle, entry);
+    long state = Memory.getLong(this, stateAddress);
+    if (!State.isLive(state, handle, key)) return Blocks.DEAD;
     if (stateAddress != entry) return State.size(state);
     return Integer.toUnsignedLong(Memory.getInt(this, entry + 16)) * PAGE - State.size(state);
+  }
+
+  /** Returns the address of a range, or 0 unless it lies in a live block. */
+  long locate(long handle, long key, long index, long length) {
+    long place = handle & State.PLACE;
+    Region region = regionOf(place);
+    return region != null && Blocks.holds(sizeOf(handle, key, region.entryOf(place)), index, length)
+        ? region.origin + place + index
+        : 0;
   }
 
   // ---- Mapping ----
@@ -174,7 +218,7 @@ final class Regions {
     long capacity = isMain ? Math.max(pages, most) : pages;
     long first = directory.length * (long) REGION_PAGES + 1;
     if ((first + capacity) / REGION_PAGES >= MOST_PLACES) return null;
-    long table = table((capacity + 2) * (ENTRY_BYTES + Integer.BYTES));
+    long table = table((capacity + 2) * (ENTRY_BYTES + Integer.BYTES + Byte.BYTES));
     return table == 0
         ? null
         : regionAt(pool, mapping, first, capacity, table - (first - 1) * ENTRY_BYTES);
@@ -206,12 +250,10 @@ final class Regions {
       coresDirectory = longer;
       coresPlaces = 2 * to;
     }
-    // The stamps follow the entries.
-    long stamps = region.entries + (region.first + region.capacity + 1) * ENTRY_BYTES;
     for (int place = from; place < to; place++) {
       long record = coresDirectory + (long) place * REGION_BYTES;
       core.putLong(record, region.entries);
-      core.putLong(record + 8, stamps - region.first * Integer.BYTES);
+      core.putLong(record + 8, region.stamps() - region.first * Integer.BYTES);
       core.putLong(record + 16, region.origin);
       all[place] = region;
     }

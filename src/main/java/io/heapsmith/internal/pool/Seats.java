@@ -24,6 +24,7 @@ final class Seats {
   // Read with no lock. A cache that is not seen yet is looked for again under the monitor.
   private @Nullable Cache[] own = NOBODY;
   private @Nullable Cache[] shared = NOBODY;
+  private int nextLane;
 
   Seats(Shelves shelves, Sites sites, Caches caches) {
     this.shelves = shelves;
@@ -40,7 +41,7 @@ final class Seats {
     Thread me = Thread.currentThread();
     @Nullable Cache[] all = own;
     Cache cache = all[idOf(me) & (all.length - 1)];
-    return cache != null && cache.gate.owner == me ? cache : null;
+    return cache != null && cache.owner == me ? cache : null;
   }
 
   private @Nullable Cache shared() {
@@ -60,7 +61,7 @@ final class Seats {
     if (shared == NOBODY) shared = new Cache[SHARED];
     int place = idOf(Thread.currentThread()) & (SHARED - 1);
     Cache cache = shared[place];
-    if (cache == null) shared[place] = cache = new Cache(null, shelves, new Sampler(sites));
+    if (cache == null) shared[place] = cache = new Cache(null, 0, shelves, new Sampler(sites));
     return cache;
   }
 
@@ -72,9 +73,10 @@ final class Seats {
     synchronized (this) {
       if (own == NOBODY) own = new Cache[OWN];
       Cache before = own[place];
-      if (before != null && before.gate.owner != null && before.gate.owner.isAlive()) return;
+      if (before != null && before.owner != null && before.owner.isAlive()) return;
       if (before != null) caches.empty(before, true);
-      own[place] = new Cache(me, shelves, new Sampler(sites));
+      own[place] = new Cache(me, nextLane, shelves, new Sampler(sites));
+      nextLane = (nextLane + 1) % shelves.tenant.lanes();
     }
   }
 

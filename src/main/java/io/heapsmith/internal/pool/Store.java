@@ -1,47 +1,32 @@
 package io.heapsmith.internal.pool;
 
+import static io.heapsmith.internal.pool.Cache.CALLS_TO_LIST;
+import static io.heapsmith.internal.pool.Cache.CALLS_TO_OPEN;
 import static io.heapsmith.internal.slab.Classes.CLASSES;
 import static io.heapsmith.internal.slab.Classes.LARGEST_SLOT;
-import static io.heapsmith.internal.slab.Classes.SMALLEST_SLOT;
 import static io.heapsmith.internal.slab.Classes.slotSize;
 import static io.heapsmith.internal.slab.SlabSpace.PAGE;
 
 import io.heapsmith.internal.binding.Memory;
 import io.heapsmith.internal.binding.Ranges;
-import io.heapsmith.internal.pool.Regions.Region;
 import io.heapsmith.internal.sites.Sites;
-import io.heapsmith.internal.slab.Classes;
-import java.util.function.LongBinaryOperator;
 
 /**
- * One allocator's blocks. The common calls go straight to a cache; all others hold that cache's
- * monitor, so that closing can wait for them.
+ * One allocator's blocks, for the calls that the {@link Shortcut} leaves. Each holds a cache's
+ * monitor, so that closing can wait for it.
  */
 final class Store implements Blocks {
-  // Calls under a cache's monitor before it may keep slots, and before its gate opens. Shutting a
-  // gate costs microseconds: about what that many calls save.
-  private static final int CALLS_TO_LIST = 16;
-  private static final int CALLS_TO_OPEN = 256;
-
-  private static final byte[] CLASSES_BY_SIZE = new byte[LARGEST_SLOT / SMALLEST_SLOT + 1];
-
-  static {
-    for (int step = 0; step < CLASSES_BY_SIZE.length; step++)
-      CLASSES_BY_SIZE[step] = (byte) Classes.classOf(step * SMALLEST_SLOT);
-  }
-
   final Seats seats;
+  final Shortcut shortcut;
   private final Tree tree;
   private final Regions regions;
   private final Supply supply;
   private final Caches caches;
   private final Tenant tenant;
-  private final LongBinaryOperator popLocked = this::popLocked;
-  private final LongBinaryOperator pushLocked = this::pushLocked;
   private volatile boolean isClosed;
 
   // Closing changes it, since a later allocator takes over the number.
-  private long tag;
+  private long key;
 
   Store(Tree tree, Tenant tenant, Sites sites) {
     this.tree = tree;
@@ -49,104 +34,27 @@ final class Store implements Blocks {
     regions = tree.regions;
     supply = tree.supply;
     caches = tree.caches;
-    tag = tenant.tag;
-    seats = new Seats(new Shelves(tenant, supply), sites, caches);
-  }
-
-  private static int classOf(int size, int alignment) {
-    int rounded =
-        alignment <= SMALLEST_SLOT ? size : (Math.max(size, 1) + alignment - 1) & -alignment;
-    return CLASSES_BY_SIZE[(rounded + SMALLEST_SLOT - 1) >> 4] & 0xFF;
-  }
-
-  // ---- The common calls. Each fails, with nothing changed, if there is more to do. ----
-
-  long allocateCached(long size, int alignment) {
-    if (size < 0 || size > LARGEST_SLOT) return NO_ROOM;
-    Cache cache = seats.own();
-    if (cache == null || !cache.gate.enter()) return OutOfLine.call(popLocked, size, alignment);
-    Gate gate = cache.gate;
-    try {
-      long handle = pop(cache, (int) size, alignment);
-      gate.exit();
-      return handle;
-    } catch (Throwable e) {
-      gate.inside = false;
-      throw e;
-    }
-  }
-
-  boolean freeCached(long handle) {
-    Cache cache = seats.own();
-    if (cache == null || !cache.gate.enter()) return OutOfLine.call(pushLocked, handle, 0) != 0;
-    Gate gate = cache.gate;
-    try {
-      boolean done = push(cache, handle);
-      gate.exit();
-      return done;
-    } catch (Throwable e) {
-      gate.inside = false;
-      throw e;
-    }
-  }
-
-  private static long pop(Cache cache, int size, int alignment) {
-    if (cache.untilSample < size) return NO_ROOM;
-    long handle = cache.pop(classOf(size, alignment), size, State.details(size, alignment));
-    if (handle != NO_ROOM) cache.untilSample -= size;
-    return handle;
-  }
-
-  private boolean push(Cache cache, long handle) {
-    long entry = regions.entryOf(handle);
-    long stateAddress = regions.stateOf(handle, entry);
-    if (stateAddress == 0) return false;
-    long state = Memory.getLong(this, stateAddress);
-    int sizeClass = regions.kindOf(entry);
-    return State.isLive(state, handle, tag)
-        && (state & State.SAMPLED) == 0
-        && sizeClass < CLASSES
-        && cache.push(sizeClass, handle, stateAddress, state);
-  }
-
-  // Now and then these leave the call to the slow path, which opens gates and gives out caches.
-
-  private long popLocked(long size, long alignment) {
-    Cache cache = seats.current();
-    synchronized (cache) {
-      if (cache.lockedCalls >= CALLS_TO_OPEN || tree.tallies.mine() != null) return NO_ROOM;
-      cache.lockedCalls++;
-      return pop(cache, (int) size, (int) alignment);
-    }
-  }
-
-  private long pushLocked(long handle, long unused) {
-    Cache cache = seats.current();
-    synchronized (cache) {
-      if (cache.lockedCalls >= CALLS_TO_OPEN || tree.tallies.mine() != null) return 0;
-      cache.lockedCalls++;
-      return push(cache, handle) ? 1 : 0;
-    }
+    key = tenant.key;
+    seats = new Seats(new Shelves(tenant, tree), sites, caches);
+    shortcut = new Shortcut(seats, tree, key);
   }
 
   @Override
   public long locate(long handle, long index, long length) {
-    Region region = regions.regionOf(handle);
-    if (region == null) return 0;
-    long size = sizeOf(handle, Regions.entryIn(region, handle));
-    return Blocks.holds(size, index, length) ? region.origin() + (handle & State.PLACE) + index : 0;
+    return regions.locate(handle, key, index, length);
   }
 
   @Override
   public long sizeOf(long handle) {
-    return sizeOf(handle, regions.entryOf(handle));
+    return regions.sizeOf(handle, key, regions.entryOf(handle));
   }
 
-  private long sizeOf(long handle, long entry) {
-    long stateAddress = regions.stateOf(handle, entry);
-    if (stateAddress == 0) return DEAD;
-    long state = Memory.getLong(this, stateAddress);
-    return State.isLive(state, handle, tag) ? regions.sizeOf(entry, stateAddress, state) : DEAD;
+  private long stateOf(long handle) {
+    return Memory.getLong(this, regions.stateOf(handle));
+  }
+
+  private static boolean isSlot(int kind) {
+    return kind != 0 && kind < CLASSES;
   }
 
   // ---- Around every other call ----
@@ -154,7 +62,7 @@ final class Store implements Blocks {
   private Cache prepare() {
     caches.makeRoom();
     Cache cache = seats.current();
-    if (cache.gate.owner != null || cache.lockedCalls < CALLS_TO_OPEN) return cache;
+    if (cache.owner != null || cache.lockedCalls < CALLS_TO_OPEN) return cache;
     synchronized (cache) {
       cache.lockedCalls = CALLS_TO_LIST;
     }
@@ -167,9 +75,9 @@ final class Store implements Blocks {
     cache.requestedBefore = cache.requested;
     if (isClosed) return false;
     if (!cache.isListed && cache.lockedCalls >= CALLS_TO_LIST) caches.list(cache);
-    if (cache.gate.owner != null && cache.lockedCalls >= CALLS_TO_OPEN) {
+    if (cache.owner != null && cache.lockedCalls >= CALLS_TO_OPEN) {
       cache.lockedCalls = CALLS_TO_LIST;
-      if (cache.isListed && tree.tallies.mine() == null) cache.gate.open();
+      if (cache.isListed && shortcut.isOpenToMe()) cache.open();
     }
     return true;
   }
@@ -195,10 +103,8 @@ final class Store implements Blocks {
 
   private long take(Cache cache, long size, int alignment, boolean willGrow) {
     // A block of nearly the whole limit leaves no room for a slab's states.
-    if (size <= LARGEST_SLOT && size + 2 * PAGE <= tenant.limit) {
-      long details = State.details((int) size, alignment);
-      return cache.allocate(classOf((int) size, alignment), (int) size, details, caches.spare);
-    }
+    if (size <= LARGEST_SLOT && size + 2 * PAGE <= tenant.limit)
+      return cache.allocate(size, alignment);
     long handle = supply.takeLarge(tenant, size, State.details(0, alignment), willGrow);
     if (handle != NO_ROOM) {
       cache.requested += size;
@@ -221,7 +127,6 @@ final class Store implements Blocks {
   private boolean give(Cache cache, long handle, boolean mayCache) {
     long entry = regions.entryOf(handle);
     long stateAddress = regions.stateOf(handle, entry);
-    if (stateAddress == 0) return false;
     if (stateAddress == entry) {
       long size = supply.freeLarge(tenant, handle, entry);
       if (size == DEAD) return false;
@@ -232,9 +137,9 @@ final class Store implements Blocks {
     while (true) {
       long state = Memory.getLong(this, stateAddress);
       int sizeClass = regions.kindOf(entry);
-      if (!State.isLive(state, handle, tag) || sizeClass == 0 || sizeClass >= CLASSES) return false;
+      if (!State.isLive(state, handle, key) || !isSlot(sizeClass)) return false;
       if (mayCache
-          ? cache.free(sizeClass, handle, stateAddress, state, caches.spare)
+          ? cache.free(sizeClass, handle, stateAddress, state)
           : cache.freeInSlab(sizeClass, handle, stateAddress, state)) return true;
     }
   }
@@ -256,14 +161,13 @@ final class Store implements Blocks {
     long stateAddress = regions.stateOf(handle, entry);
     int sizeClass = regions.kindOf(entry);
     boolean isLarge = stateAddress == entry;
-    if (stateAddress == 0 || (!isLarge && (sizeClass == 0 || sizeClass >= CLASSES))) return DEAD;
-    long state = Memory.getLong(this, stateAddress);
-    int alignment = State.alignment(state);
+    if (!isLarge && !isSlot(sizeClass)) return DEAD;
+    int alignment = State.alignment(Memory.getLong(this, stateAddress));
     long room = isLarge ? Long.MAX_VALUE : slotSize(sizeClass);
     boolean isSnug =
         isLarge
             ? size > LARGEST_SLOT / 2
-            : size <= room && (2 * size > room || classOf((int) size, alignment) == sizeClass);
+            : size <= room && (2 * size > room || Cache.classOf(size, alignment) == sizeClass);
     if (isSnug && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
 
     // A block that is to fill most of the limit is not held twice, even for a moment.
@@ -293,7 +197,7 @@ final class Store implements Blocks {
     boolean done =
         stateAddress == entry
             ? supply.resizeLarge(tenant, handle, entry, old, size)
-            : State.isLive(state, handle, tag)
+            : State.isLive(state, handle, key)
                 && State.size(state) == old
                 && Memory.compareAndSetLong(this, stateAddress, state, State.withSize(state, size));
     if (done) cache.requested += size - old;
@@ -318,18 +222,17 @@ final class Store implements Blocks {
     if (size == DEAD) return DEAD;
     long entry = regions.entryOf(handle);
     int sizeClass = regions.kindOf(entry);
-    if (sizeClass == 0
-        || sizeClass >= CLASSES
-        || !supply.isWorthMoving(tenant, sizeClass, handle, entry)) return handle;
+    if (!isSlot(sizeClass) || !supply.isWorthMoving(tenant, sizeClass, handle, entry))
+      return handle;
     OutOfLine.needStack(tree.settings.backend());
-    long[] slot = new long[2];
     Cache cache = seats.current();
     synchronized (cache) {
-      long stateAddress = regions.stateOf(handle, entry);
-      if (!begin(cache) || stateAddress == 0) return DEAD;
-      long details = State.details((int) size, State.alignment(Memory.getLong(this, stateAddress)));
-      if (supply.take(tenant, sizeClass, slot, 1, /* mayGrow= */ false) == 0) return handle;
-      long moved = move(cache, handle, cache.handOut(slot, (int) size, details), size, false);
+      long state = stateOf(handle);
+      if (!begin(cache) || !State.isLive(state, handle, key)) return DEAD;
+      long slot =
+          cache.allocateInSlab(regions.laneOf(handle), sizeClass, size, State.alignment(state));
+      if (slot == NO_ROOM) return handle;
+      long moved = move(cache, handle, slot, size, false);
       end(cache);
       return moved;
     }
@@ -367,7 +270,8 @@ final class Store implements Blocks {
     isClosed = true;
     for (Cache cache : seats.all()) caches.empty(cache, true);
     seats.clear();
-    tag = State.tagOf(State.NO_TENANT);
+    shortcut.close();
+    key = State.keyOf(State.NO_TENANT);
     Usage open = caches.usage(tenant.budget);
     closing.open = open;
     supply.endAll(tenant);
@@ -393,24 +297,21 @@ final class Store implements Blocks {
   void restartSampling() {
     for (Cache cache : seats.all()) {
       synchronized (cache) {
-        cache.gate.shut(true);
+        cache.shut(true);
         cache.untilSample = 0;
       }
     }
   }
 
   boolean isSampled(long handle) {
-    long entry = regions.entryOf(handle);
-    long stateAddress = regions.stateOf(handle, entry);
-    return stateAddress != 0 && (Memory.getLong(this, stateAddress) & State.SAMPLED) != 0;
+    return (stateOf(handle) & State.SAMPLED) != 0;
   }
 
   /** Keeps the block's free off the common way. */
   void markSampled(long handle) {
-    long entry = regions.entryOf(handle);
-    long stateAddress = regions.stateOf(handle, entry);
-    long state = stateAddress == 0 ? 0 : Memory.getLong(this, stateAddress);
-    if (State.isLive(state, handle, tag))
+    long stateAddress = regions.stateOf(handle);
+    long state = Memory.getLong(this, stateAddress);
+    if (State.isLive(state, handle, key))
       Memory.compareAndSetLong(this, stateAddress, state, state | State.SAMPLED);
   }
 }

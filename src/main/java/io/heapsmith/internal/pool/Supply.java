@@ -2,10 +2,12 @@ package io.heapsmith.internal.pool;
 
 import static io.heapsmith.internal.pool.Blocks.DEAD;
 import static io.heapsmith.internal.pool.Blocks.NO_ROOM;
+import static io.heapsmith.internal.pool.Tenant.NO_LANE;
 import static io.heapsmith.internal.slab.Classes.slotSize;
 import static io.heapsmith.internal.slab.SlabSpace.BLOCKS;
 import static io.heapsmith.internal.slab.SlabSpace.CACHED;
 import static io.heapsmith.internal.slab.SlabSpace.ENTRY_BYTES;
+import static io.heapsmith.internal.slab.SlabSpace.LARGE;
 import static io.heapsmith.internal.slab.SlabSpace.LINE;
 import static io.heapsmith.internal.slab.SlabSpace.OVER_LIMIT;
 import static io.heapsmith.internal.slab.SlabSpace.PAGE;
@@ -19,8 +21,10 @@ import static java.lang.Integer.toUnsignedLong;
 
 import io.heapsmith.internal.binding.Pages;
 import io.heapsmith.internal.binding.Ranges;
+import io.heapsmith.internal.pool.Tenant.Bay;
 import io.heapsmith.internal.slab.Slabs;
 import io.heapsmith.internal.slab.StampedSpace;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The core, under its monitor: where slots and large blocks come from, and are counted against the
@@ -35,6 +39,7 @@ final class Supply {
   private final Regions regions;
   private final Paging pages;
   private final StampedSpace core;
+  private final int[] lanes = new int[StampedSpace.BATCH];
 
   Supply(Regions regions, Paging pages) {
     this.regions = regions;
@@ -44,16 +49,14 @@ final class Supply {
 
   // ---- Under the core's monitor ----
 
-  private long ask(Tenant tenant, int sizeClass, int request, long a, long b, long c) {
-    int[] slabs = tenant.slabsToChange();
-    int at = 3 * sizeClass;
-    core.putLong(core.slabs(), toUnsignedLong(slabs[at]) | (long) slabs[at + 1] << 32);
-    core.putInt(core.slabs() + 8, slabs[at + 2]);
+  private long ask(Bay bay, int request, long a, long b, long c) {
+    core.putLong(core.slabs(), toUnsignedLong(bay.open) | (long) bay.full << 32);
+    core.putInt(core.slabs() + 8, bay.pages);
     long result = core.request(request, a, b, c);
     long lists = core.getLong(core.slabs());
-    slabs[at] = (int) lists;
-    slabs[at + 1] = (int) (lists >>> 32);
-    slabs[at + 2] = core.getInt(core.slabs() + 8);
+    bay.open = (int) lists;
+    bay.full = (int) (lists >>> 32);
+    bay.pages = core.getInt(core.slabs() + 8);
     return result;
   }
 
@@ -67,37 +70,61 @@ final class Supply {
   // ---- Slots ----
 
   /** Stores at most {@code most}, the best last, and returns how many. */
-  int take(Tenant tenant, int sizeClass, long[] slots, int most, boolean mayGrow) {
+  int take(Tenant tenant, int own, int sizeClass, long[] slots, int most, boolean mayGrow) {
     while (true) {
       int lack;
       long lacking;
       long regionsSeen;
       synchronized (core) {
         long allowance = mayGrow ? tenant.budget.allowance() : 0;
-        int count = (int) ask(tenant, sizeClass, TAKE_BATCH, sizeClass, most, allowance);
-        if (count > 0) {
-          long from = core.batch(most - count);
-          for (int at = 0; at < 2 * count; at++) slots[at] = core.getLong(from + 8L * at);
-          long charged = core.charged();
-          count(tenant, charged, charged - (long) count * slotSize(sizeClass));
-          return count;
-        }
+        int lane = tenant.laneWithRoom(own, sizeClass, /* isInNeed= */ false);
+        // At the limit, refusals are common enough to be worth foreseeing.
+        long room = Math.min(allowance / PAGE, core.limit() - core.used());
+        if (lane == NO_LANE && room * PAGE < slotSize(sizeClass)) break;
+        int count = takeIn(tenant, lane == NO_LANE ? own : lane, sizeClass, slots, most, allowance);
+        if (count > 0) return count;
         lack = core.lack();
         lacking = toUnsignedLong(core.lacking());
         regionsSeen = pages.added;
       }
-      if (!pages.provide(lack, lacking, regionsSeen)) return 0;
+      if (!pages.provide(lack, lacking, regionsSeen)) break;
+    }
+    synchronized (core) {
+      int lane = tenant.laneWithRoom(own, sizeClass, /* isInNeed= */ true);
+      return lane == NO_LANE ? 0 : takeIn(tenant, lane, sizeClass, slots, most, 0);
     }
   }
 
-  /** Frees the first {@code count} in their slabs. */
+  private int takeIn(Tenant tenant, int lane, int sizeClass, long[] slots, int most, long room) {
+    Bay bay = tenant.bay(lane, sizeClass);
+    int count = (int) ask(bay, TAKE_BATCH, sizeClass, most, room);
+    long from = core.batch(most - count);
+    for (int at = 0; at < 2 * count; at++) slots[at] = core.getLong(from + 8L * at);
+    long charged = core.charged();
+    if (charged != 0) regions.setLane(slots[2 * count - 2], lane);
+    bay.handedOut += count;
+    count(tenant, charged, charged - (long) count * slotSize(sizeClass));
+    return count;
+  }
+
+  /** Frees the first {@code count} in their slabs, with one request for each lane. */
   void give(Tenant tenant, int sizeClass, long[] slots, int count) {
     synchronized (core) {
-      long to = core.batch(0);
-      for (int at = 0; at < 2 * count; at++) core.putLong(to + 8L * at, slots[at]);
-      ask(tenant, sizeClass, RETURN_BATCH, sizeClass, count, 0);
-      long charged = core.charged();
-      count(tenant, charged, charged + (long) count * slotSize(sizeClass));
+      int left = 0;
+      for (int at = 0; at < count; at++) left |= 1 << (lanes[at] = regions.laneOf(slots[2 * at]));
+      for (; left != 0; left &= left - 1) {
+        int lane = Integer.numberOfTrailingZeros(left);
+        int given = 0;
+        for (int at = 0; at < count; at++) {
+          if (lanes[at] != lane) continue;
+          core.putLong(core.batch(given), slots[2 * at]);
+          core.putLong(core.batch(given++) + 8, slots[2 * at + 1]);
+        }
+        Bay bay = tenant.bay(lane, sizeClass);
+        ask(bay, RETURN_BATCH, sizeClass, given, 0);
+        bay.handedOut -= given;
+        count(tenant, core.charged(), core.charged() + (long) given * slotSize(sizeClass));
+      }
     }
   }
 
@@ -108,7 +135,9 @@ final class Supply {
     int lead = core.lead(entry);
     long slab = entry - (long) lead * ENTRY_BYTES;
     int free = core.free(slab);
-    return (int) (handle / PAGE) - lead != tenant.slabs[3 * sizeClass]
+    Bay bay = tenant.bayIfAny(regions.laneOf(handle), sizeClass);
+    return bay != null
+        && (int) (handle / PAGE) - lead != bay.open
         && free > 0
         && free * 4 >= Slabs.slotsIn(core.length(slab), slotSize(sizeClass));
   }
@@ -127,10 +156,10 @@ final class Supply {
   private long lend(Tenant tenant, long size, long details, boolean willGrow) {
     long length = pagesFor(size);
     // A bare stamp would pass for the address of a slab's states, in a lookup that races with this.
-    long handle = ask(tenant, LARGE_BLOCKS, LEND_LARGE, length, CACHED, willGrow ? 1 : 0);
+    long handle = ask(tenant.bay(0, LARGE_BLOCKS), LEND_LARGE, length, CACHED, willGrow ? 1 : 0);
     if (handle == NO_ROOM) return NO_ROOM;
     assert core.states(regions.entryOf(handle)) % LINE != 0 : "a state looks like an address";
-    long state = State.live(handle, tenant.tag) | State.withSize(details, length * PAGE - size);
+    long state = State.live(handle, tenant.key) | State.withSize(details, length * PAGE - size);
     core.setStates(regions.entryOf(handle), state);
     return handle;
   }
@@ -169,10 +198,7 @@ final class Supply {
 
   // The caller holds the core's monitor.
   private long sizeOfLarge(Tenant tenant, long handle, long entry) {
-    long state = core.states(entry);
-    boolean isLive =
-        regions.stateOf(handle, entry) == entry && State.isLive(state, handle, tenant.tag);
-    return isLive ? regions.sizeOf(entry, entry, state) : DEAD;
+    return regions.kindOf(entry) == LARGE ? regions.sizeOf(handle, tenant.key, entry) : DEAD;
   }
 
   /** Returns the size that it had, or {@link Blocks#DEAD}. */
@@ -180,7 +206,7 @@ final class Supply {
     synchronized (core) {
       long size = sizeOfLarge(tenant, handle, entry);
       if (size == DEAD) return DEAD;
-      ask(tenant, LARGE_BLOCKS, END_LARGE, firstOf(handle), 0, 0);
+      ask(tenant.bay(0, LARGE_BLOCKS), END_LARGE, firstOf(handle), 0, 0);
       count(tenant, core.charged(), 0);
       return size;
     }
@@ -195,7 +221,8 @@ final class Supply {
       synchronized (core) {
         if (sizeOfLarge(tenant, handle, entry) != old || more * PAGE > tenant.budget.allowance())
           return false;
-        if (more == 0 || ask(tenant, LARGE_BLOCKS, CHANGE_LARGE, firstOf(handle), length, 0) != 0) {
+        if (more == 0
+            || ask(tenant.bay(0, LARGE_BLOCKS), CHANGE_LARGE, firstOf(handle), length, 0) != 0) {
           core.setStates(entry, State.withSize(core.states(entry), length * PAGE - size));
           count(tenant, more * PAGE, 0);
           return true;
@@ -234,7 +261,7 @@ final class Supply {
         }
         if (moved == NO_ROOM) return NO_ROOM;
         boolean hasLeft = copyAndRelease(handle, moved, pagesFor(old), Math.min(spare, STEP_PAGES));
-        ask(tenant, LARGE_BLOCKS, END_LARGE, firstOf(handle), hasLeft ? 1 : 0, 0);
+        ask(tenant.bay(0, LARGE_BLOCKS), END_LARGE, firstOf(handle), hasLeft ? 1 : 0, 0);
         count(tenant, more * PAGE, 0);
         return moved;
       }
@@ -262,11 +289,13 @@ final class Supply {
   /** Ends all of a tenant's blocks and slots, wherever they are. */
   void endAll(Tenant tenant) {
     synchronized (core) {
-      int[] slabs = tenant.slabs;
-      for (int sizeClass = 0; 3 * sizeClass < slabs.length; sizeClass++) {
-        if ((slabs[3 * sizeClass] | slabs[3 * sizeClass + 1]) == 0) continue;
-        ask(tenant, sizeClass, END_CLASS, sizeClass, 0, 0);
-        count(tenant, core.charged(), -tenant.unusedInSlabs);
+      for (@Nullable Bay[] row : tenant.bays) {
+        for (int sizeClass = 0; row != null && sizeClass < row.length; sizeClass++) {
+          Bay bay = row[sizeClass];
+          if (bay == null || (bay.open | bay.full) == 0) continue;
+          ask(bay, END_CLASS, sizeClass, 0, 0);
+          count(tenant, core.charged(), -tenant.unusedInSlabs);
+        }
       }
     }
   }

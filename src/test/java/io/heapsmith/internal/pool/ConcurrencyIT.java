@@ -48,10 +48,10 @@ public class ConcurrencyIT {
     public int increment() {
       Gate known = gate();
       boolean isOwner = known.owner == Thread.currentThread();
-      if (isOwner && known.enter()) {
-        int result = ++count;
+      if (isOwner) {
+        int result = known.enter() == Gate.OPEN ? ++count : 0;
         known.exit();
-        return result;
+        if (result != 0) return result;
       }
       synchronized (this) {
         if (isOwner) known.open();

@@ -20,7 +20,7 @@ class FiguresTest {
       for (int i = 0; i < 5000; i++) allocator.allocate(100).close();
       Tree tree = (Tree) field(allocator, "pool", "tree");
       Cache cache = ((Seats) field(allocator, "pool", "store", "seats")).current();
-      assertThat(cache.gate.enter()).isTrue();
+      assertThat(cache.enter() == Gate.OPEN).isTrue();
       try {
         synchronized (cache) {
           synchronized (tree.pages) {
@@ -33,9 +33,9 @@ class FiguresTest {
             }
           }
         }
-        assertThat(cache.gate.enter()).as("the gate is still open").isTrue();
+        assertThat(cache.enter() == Gate.OPEN).as("the gate is still open").isTrue();
       } finally {
-        cache.gate.exit();
+        cache.exit();
       }
     }
   }
