@@ -64,6 +64,9 @@ final class Cache extends Gate {
   /** Calls under its monitor since it was last emptied. */
   int lockedCalls;
 
+  /** Its requests in a row that needed a listener. A guide only, so threads may lose counts. */
+  int evictions;
+
   /** Whether {@link Caches} knows of it. If not, it keeps no slot. */
   boolean isListed;
 
@@ -83,11 +86,11 @@ final class Cache extends Gate {
   }
 
   /** Returns {@link Blocks#NO_ROOM} if the bin is empty, the gate shut, or a sample due. */
-  long pop(int openness, long size, int alignment) {
+  long pop(int openness, long size, int alignment, long sampledBytes) {
     int sizeClass = classOf(size, alignment);
     int[] all = counts;
     int top = (all[GAP + sizeClass] & openness) - 2;
-    long left = untilSample - size;
+    long left = untilSample - sampledBytes;
     if ((top | left) < 0) return NO_ROOM;
     long handle = handOut(bins[sizeClass], top, size, alignment);
     all[GAP + sizeClass] = top;
@@ -195,6 +198,10 @@ final class Cache extends Gate {
     shelves.spare.addAndGet(granted);
     granted = 0;
     lockedCalls = 0;
+  }
+
+  boolean lacks(int sizeClass) {
+    return counts[GAP + sizeClass] == 0 && shelves.lacks(lane, sizeClass);
   }
 
   /** Any thread may ask, with no lock. */

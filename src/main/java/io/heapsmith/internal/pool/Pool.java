@@ -32,6 +32,7 @@ public final class Pool implements Counted {
   // listener did, it is living at the limit; then the caches are emptied once in so many.
   private static final int STEADY = 8;
   private static final int EVICTIONS_PER_EMPTYING = 1024;
+  private static final int ANSWERS_PER_EMPTYING = 1024;
 
   public final Blocks blocks;
   public final Shortcut shortcut;
@@ -57,7 +58,6 @@ public final class Pool implements Counted {
   private final LongBinaryOperator place;
   private final LongBinaryOperator freeSlowly = this::freeSlowly;
   private volatile @Nullable Pressure pressure;
-  private int evictions; // a guide only, so threads may lose counts
   private boolean hasEnded; // under the tenant's monitor
 
   public static Pool root(String name, Settings settings, Watching watching, Failures failures) {
@@ -145,7 +145,7 @@ public final class Pool implements Counted {
   private long countForSample(long size) {
     try {
       return store.countForSample(size);
-    } catch (OutOfMemoryError unsampled) {
+    } catch (VirtualMachineError unsampled) {
       return 0;
     }
   }
@@ -167,9 +167,22 @@ public final class Pool implements Counted {
    * is needed after all, and that error skips the caller's catch blocks.
    */
   public long persist(LongBinaryOperator attempt, long size, long other) {
+    if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
+    int evictions = store.seats.current().evictions;
+    boolean isSteady =
+        size <= LARGEST_SLOT && evictions >= STEADY && evictions % EVICTIONS_PER_EMPTYING != 0;
+    long handle = size <= largest ? tryOnce(attempt, size, other, isSteady) : NO_ROOM;
+    return handle != NO_ROOM ? handle : retry(attempt, size, other, isSteady);
+  }
+
+  // At the limit most attempts fail, or find the slot that a listener has just freed.
+  private long tryOnce(LongBinaryOperator attempt, long size, long other, boolean mayGuess) {
+    if (mayGuess && attempt == place && !isWatched) {
+      long handle = shortcut.allocateUncounted(size, (int) other);
+      if (handle != NO_ROOM || store.seemsFull(size, (int) other)) return handle;
+    }
     OutOfLine.needStack(tree.settings.backend());
-    long handle = size >= 0 && size <= largest ? OutOfLine.call(attempt, size, other) : NO_ROOM;
-    return handle != NO_ROOM ? handle : retry(attempt, size, other);
+    return OutOfLine.call(attempt, size, other);
   }
 
   /** Returns the block's handle, new or not; or a refusal, or {@link Blocks#DEAD}. */
@@ -201,49 +214,53 @@ public final class Pool implements Counted {
   // ---- At the limit ----
 
   /** The one place that decides what to try before refusing: the caches, then the listeners. */
-  private long retry(LongBinaryOperator attempt, long size, long other) {
-    if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
+  private long retry(LongBinaryOperator attempt, long size, long other, boolean isSteady) {
     if (closed) throw Blocks.closed();
     if (size > largest) return refuse(size);
     Pool full = tightest(size);
-    boolean isSteady =
-        size <= LARGEST_SLOT && evictions >= STEADY && evictions % EVICTIONS_PER_EMPTYING != 0;
-    long handle = !isSteady && full.reclaim() ? OutOfLine.call(attempt, size, other) : NO_ROOM;
+    Cache cache = store.seats.current();
+    long handle = !isSteady && full.reclaim() ? tryOnce(attempt, size, other, false) : NO_ROOM;
     if (handle != NO_ROOM) {
-      evictions = 0;
+      cache.evictions = 0;
       return handle;
     }
     handle = askListeners(attempt, size, other, full, isSteady);
-    evictions = handle == NO_ROOM ? 0 : Math.max(evictions + 1, 1);
-    if (handle == NO_ROOM && isSteady && full.reclaim())
-      handle = OutOfLine.call(attempt, size, other);
+    cache.evictions = handle == NO_ROOM ? 0 : Math.max(cache.evictions + 1, 1);
+    if (handle == NO_ROOM && isSteady) {
+      full.reclaim();
+      handle = tryOnce(attempt, size, other, false);
+    }
     return handle != NO_ROOM ? handle : refuse(size);
   }
 
   /** Makes an attempt after each answer, for as long as the answers free something. */
   private long askListeners(
       LongBinaryOperator attempt, long size, long other, Pool full, boolean isSteady) {
-    long bytesLive = Long.MAX_VALUE;
-    long bytesOfMine = Long.MAX_VALUE;
+    Cache cache = store.seats.current();
+    long inCache = cache.requested;
+    long live = Long.MAX_VALUE;
+    long mine = Long.MAX_VALUE;
     boolean startedTally = false;
     try {
       for (long answers = 1; relieve(size, full); answers++) {
         boolean isDue = answers % PATIENCE == 0;
-        if (!isSteady) full.reclaim();
-        else if (isDue) tree.caches.empty(store.seats.current(), true);
-        long handle = OutOfLine.call(attempt, size, other);
+        if (!isSteady || answers % ANSWERS_PER_EMPTYING == 0) full.reclaim();
+        long handle = tryOnce(attempt, size, other, isSteady && !isDue);
         if (handle != NO_ROOM) return handle;
         if (!isDue) continue;
-        // Other threads may take the room as fast as the listener makes it.
+        boolean hasFreed = cache.requested < inCache;
+        inCache = cache.requested;
+        if (hasFreed) continue;
+        // The frees may have gone to a relative, and other threads may take the room at once.
         if (tree.tallies.mine() == null) {
           startedTally = true;
           tree.caches.emptyMine();
         }
-        long mine = tree.tallies.start().get();
-        long live = tree.caches.requested(full.budget);
-        if (live >= bytesLive && mine >= bytesOfMine) break;
-        bytesLive = live;
-        bytesOfMine = mine;
+        long liveNow = tree.caches.requested(full.budget);
+        long mineNow = tree.tallies.start().get();
+        if (liveNow >= live && mineNow >= mine) break;
+        live = liveNow;
+        mine = mineNow;
       }
       return NO_ROOM;
     } finally {
@@ -253,6 +270,7 @@ public final class Pool implements Counted {
 
   /** Empties the caches under this limit. Returns false if they were empty. */
   private boolean reclaim() {
+    OutOfLine.needStack(tree.settings.backend());
     if (isWatched) flushWatchers();
     return tree.caches.emptyWithin(budget, true) || isWatched;
   }
@@ -395,7 +413,6 @@ public final class Pool implements Counted {
   // ---- Giving back ----
 
   public void trim() {
-    OutOfLine.needStack(tree.settings.backend());
     reclaim();
     tree.pages.trim();
   }

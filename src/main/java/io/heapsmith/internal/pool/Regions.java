@@ -134,12 +134,13 @@ final class Regions {
    */
   long stateOf(long handle, long entry) {
     long states = Memory.getLong(this, entry);
+    if (Long.lowestOneBit(states) < LINE)
+      return kindOf(entry) == LARGE && (handle & (PAGE - 1)) == 0 ? entry : zeros;
     long shape = Memory.getLong(this, entry + 8);
     long magic = shape & 0xFFFF_FFFFL;
     long product = ((handle & (PAGE - 1)) + (shape >>> (40 - PAGE_BITS) & 0xFF * PAGE)) * magic;
-    if ((product & 0xFFFF_FFFFL) < magic && Long.lowestOneBit(states) >= LINE)
-      return states + (product >>> 32 & (MOST_SLOTS - 1)) * Long.BYTES;
-    return (shape >>> 32 & 0xFF) == LARGE && (handle & (PAGE - 1)) == 0 ? entry : zeros;
+    if ((product & 0xFFFF_FFFFL) >= magic) return zeros;
+    return states + (product >>> 32 & (MOST_SLOTS - 1)) * Long.BYTES;
   }
 
   long stateOf(long handle) {

@@ -33,7 +33,7 @@ final class Seats {
   }
 
   @SuppressWarnings("deprecation") // Java 17 has no threadId()
-  private static int idOf(Thread thread) {
+  static int idOf(Thread thread) {
     return (int) thread.getId();
   }
 

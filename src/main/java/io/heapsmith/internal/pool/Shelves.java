@@ -71,6 +71,11 @@ final class Shelves {
     return count;
   }
 
+  boolean lacks(int lane, int sizeClass) {
+    Shelf shelf = shelfAt(lane * CLASSES + sizeClass);
+    return shelf == null || shelf.count == 0;
+  }
+
   private int takeShelved(int lane, int sizeClass, long[] slots, int most) {
     Shelf shelf = shelfAt(lane * CLASSES + sizeClass);
     if (shelf == null || shelf.count == 0) return 0;

@@ -42,18 +42,26 @@ public final class Shortcut {
   /** Returns {@link Blocks#NO_ROOM} on a miss, and where the block is due to be a sample. */
   public long allocate(long size, int alignment) {
     if (size < 0 || size > LARGEST_SLOT) return NO_ROOM;
+    long handle = pop(size, alignment, size);
+    return handle != NO_ROOM ? handle : OutOfLine.call(popLocked, size, alignment);
+  }
+
+  /** For a small block that the caller will count towards the next sample. */
+  long allocateUncounted(long size, int alignment) {
+    return pop(size, alignment, 0);
+  }
+
+  private long pop(long size, int alignment, long sampledBytes) {
     Cache cache = seats.own();
-    if (cache != null) {
-      try {
-        long handle = cache.pop(cache.enter(), size, alignment);
-        cache.exit();
-        if (handle != NO_ROOM) return handle;
-      } catch (Throwable e) {
-        cache.inside = 0;
-        throw e;
-      }
+    if (cache == null) return NO_ROOM;
+    try {
+      long handle = cache.pop(cache.enter(), size, alignment, sampledBytes);
+      cache.exit();
+      return handle;
+    } catch (Throwable e) {
+      cache.inside = 0;
+      throw e;
     }
-    return OutOfLine.call(popLocked, size, alignment);
   }
 
   public boolean free(long handle) {
@@ -88,7 +96,7 @@ public final class Shortcut {
     Cache cache = seats.current();
     if (cache.isOpen()) return NO_ROOM;
     synchronized (cache) {
-      return mayLock(cache) ? cache.pop(OPEN, size, (int) alignment) : NO_ROOM;
+      return mayLock(cache) ? cache.pop(OPEN, size, (int) alignment, size) : NO_ROOM;
     }
   }
 

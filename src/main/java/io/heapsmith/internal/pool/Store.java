@@ -101,6 +101,12 @@ final class Store implements Blocks {
     }
   }
 
+  /** Whether a small request would be refused. A guess: it takes no lock. */
+  boolean seemsFull(long size, int alignment) {
+    int sizeClass = Cache.classOf(size, alignment);
+    return seats.current().lacks(sizeClass) && supply.lacks(tenant, sizeClass);
+  }
+
   private long take(Cache cache, long size, int alignment, boolean willGrow) {
     // A block of nearly the whole limit leaves no room for a slab's states.
     if (size <= LARGEST_SLOT && size + 2 * PAGE <= tenant.limit)

@@ -69,6 +69,13 @@ final class Supply {
 
   // ---- Slots ----
 
+  /** Whether there is no slot, and no room for a slab and its states. A guess: it takes no lock. */
+  boolean lacks(Tenant tenant, int sizeClass) {
+    long room = Math.min(tenant.budget.allowance() / PAGE, core.limit() - core.used());
+    return room - 1 < Slabs.shortestSlab(slotSize(sizeClass))
+        && tenant.laneWithRoom(0, sizeClass, /* isInNeed= */ true) == NO_LANE;
+  }
+
   /** Stores at most {@code most}, the best last, and returns how many. */
   int take(Tenant tenant, int own, int sizeClass, long[] slots, int most, boolean mayGrow) {
     while (true) {
@@ -78,9 +85,6 @@ final class Supply {
       synchronized (core) {
         long allowance = mayGrow ? tenant.budget.allowance() : 0;
         int lane = tenant.laneWithRoom(own, sizeClass, /* isInNeed= */ false);
-        // At the limit, refusals are common enough to be worth foreseeing.
-        long room = Math.min(allowance / PAGE, core.limit() - core.used());
-        if (lane == NO_LANE && room * PAGE < slotSize(sizeClass)) break;
         int count = takeIn(tenant, lane == NO_LANE ? own : lane, sizeClass, slots, most, allowance);
         if (count > 0) return count;
         lack = core.lack();
