@@ -30,9 +30,7 @@ ENTRY(uint64_t, freeBatch0, heapsmith_heap *heap, const uint64_t *batch, uint64_
   return heapsmith_free_batch(heap, batch, count);
 }
 
-ENTRY(uint64_t, slab0, void *core, uint64_t request, uint64_t a, uint64_t b, uint64_t c) {
-  return heapsmith_internal_slab(core, request, a, b, c);
-}
+ENTRY(uint64_t, slab0, void *core) { return heapsmith_internal_slab(core); }
 
 typedef void (*Function)(void);
 
@@ -55,7 +53,7 @@ int32_t heapsmith_internal_register(Function **env, void *owner) {
       {"usableSize0", "(JJ)J", (Function)usableSize0},
       {"allocateBatch0", "(JJJ)J", (Function)allocateBatch0},
       {"freeBatch0", "(JJJ)J", (Function)freeBatch0},
-      {"slab0", "(JJJJJ)J", (Function)slab0},
+      {"slab0", "(J)J", (Function)slab0},
   };
   RegisterNatives register_natives = (RegisterNatives)(*env)[REGISTER_NATIVES];
   return register_natives(env, owner, methods, sizeof methods / sizeof *methods);

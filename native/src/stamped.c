@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
   Runs runs;
   uint64_t directory;  // the address of an array of Region
+  uint64_t request, a, b, c;
   Slabs slabs;
   int64_t charged;  // the bytes that the request has added to those slabs and their states
   Slot batch[BATCH];
@@ -167,11 +168,13 @@ static void add_region(Core *core, PageNumber first, uint32_t length, uint32_t k
   list_run(core, first, length, kind);
 }
 
-uint64_t heapsmith_internal_slab(void *space, uint64_t request, uint64_t a, uint64_t b,
-                                 uint64_t c) {
+uint64_t heapsmith_internal_slab(void *space) {
   Core *core = space;
+  uint64_t a = core->a;
+  uint64_t b = core->b;
+  uint64_t c = core->c;
   core->charged = 0;
-  switch (request) {
+  switch (core->request) {
     case TAKE_BATCH:
       return take_batch(core, (uint32_t)a, (uint32_t)b, (int64_t)c);
     case RETURN_BATCH:

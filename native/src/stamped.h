@@ -19,7 +19,7 @@ enum {
   REMOVE_REGION,   // first page
 };
 
-HEAPSMITH_API uint64_t heapsmith_internal_slab(void *space, uint64_t request, uint64_t a,
-                                               uint64_t b, uint64_t c);
+// The request and its arguments are in the core: JNA takes about 15 ns to pass each one.
+HEAPSMITH_API uint64_t heapsmith_internal_slab(void *space);
 
 #endif

@@ -93,7 +93,7 @@ public final class Allocator implements AutoCloseable {
     if (handle == Blocks.NO_ROOM) return null;
     Block block;
     try {
-      block = new Block(pool, handle, size);
+      block = Block.of(pool, handle, size);
     } catch (VirtualMachineError e) {
       pool.free(handle);
       throw e;

@@ -40,13 +40,21 @@ public final class Block implements AutoCloseable {
   // An int keeps a Block at 40 bytes. For a size of HUGE or more, the pool is asked.
   private int size;
 
-  /** For a handle that has just been given out. */
-  Block(Pool pool, long handle, long size) {
+  private Block(Pool pool, long handle, long address, int size) {
     this.pool = pool;
-    this.address = pool.addressOf(handle);
+    this.handle = handle;
+    this.address = address;
+    this.size = size;
+  }
+
+  /** For a handle that has just been given out. */
+  static Block of(Pool pool, long handle, long size) {
+    // Worked out first, so that the compiler need not clear the object before it fills it.
+    long address = pool.addressOf(handle);
     // With no address, the allocator has closed in the meantime.
-    this.handle = address == 0 ? 0 : handle;
-    this.size = (int) Math.min(size, HUGE);
+    long open = address == 0 ? 0 : handle;
+    int known = size < HUGE ? (int) size : HUGE;
+    return new Block(pool, open, address, known);
   }
 
   Block zeroed() {
@@ -340,7 +348,7 @@ public final class Block implements AutoCloseable {
   private void moveTo(long moved, long newSize) {
     Block now = now();
     try {
-      current = new Block(pool, moved, newSize);
+      current = of(pool, moved, newSize);
     } catch (VirtualMachineError noHeap) {
       now.size = ADRIFT;
       now.handle = moved;

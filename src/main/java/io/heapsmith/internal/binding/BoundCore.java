@@ -16,12 +16,12 @@ public final class BoundCore extends StampedSpace {
   }
 
   @Override
-  public long request(int request, long a, long b, long c) {
+  protected long serve() {
     try {
-      if (backend == Backend.JNA) return CApi.heapsmith_internal_slab(core, request, a, b, c);
-      if (backend == Backend.JNI) return JniEngine.slab0(core, request, a, b, c);
-      if (backend == Backend.FFM) return FfmEngine.slab(core, request, a, b, c);
-      return super.request(request, a, b, c);
+      if (backend == Backend.JNA) return CApi.heapsmith_internal_slab(core);
+      if (backend == Backend.JNI) return JniEngine.slab0(core);
+      if (backend == Backend.FFM) return FfmEngine.slab(core);
+      return super.serve();
     } finally {
       Reference.reachabilityFence(space);
     }

@@ -79,7 +79,7 @@ public final class CApi {
 
   static native byte heapsmith_internal_give_back(long start, long size, long evenLocked);
 
-  static native long heapsmith_internal_slab(long core, long request, long a, long b, long c);
+  static native long heapsmith_internal_slab(long core);
 
   static native byte heapsmith_internal_is_unlocked(long pages, long size);
 

@@ -27,7 +27,7 @@ public final class FfmEngine extends JnaEngine {
     static final MethodHandle ALLOCATE_BATCH =
         C.link("heapsmith_allocate_batch", long.class, 4, false);
     static final MethodHandle FREE_BATCH = C.link("heapsmith_free_batch", long.class, 3, false);
-    static final MethodHandle SLAB = C.link("heapsmith_internal_slab", long.class, 5, false);
+    static final MethodHandle SLAB = C.link("heapsmith_internal_slab", long.class, 1, false);
 
     static {
       C.close();
@@ -117,9 +117,9 @@ public final class FfmEngine extends JnaEngine {
     }
   }
 
-  static long slab(long core, long request, long a, long b, long c) {
+  static long slab(long core) {
     try {
-      return (long) Calls.SLAB.invokeExact(core, request, a, b, c);
+      return (long) Calls.SLAB.invokeExact(core);
     } catch (Throwable e) {
       throw unexpected(e);
     }

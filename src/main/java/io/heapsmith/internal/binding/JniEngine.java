@@ -65,7 +65,7 @@ public final class JniEngine extends JnaEngine {
     return freeBatch0(heap, address, count);
   }
 
-  static native long slab0(long core, long request, long a, long b, long c);
+  static native long slab0(long core);
 
   private static native long allocate0(long heap, long size);
 

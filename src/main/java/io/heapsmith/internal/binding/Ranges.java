@@ -11,6 +11,7 @@ public final class Ranges {
   // The JVM cannot stop for a collection in the middle of a piece.
   private static final int PIECE = 1 << 20;
   private static final int FILL_SEED = 256;
+  private static final byte[] ZEROS = new byte[4096];
 
   private Ranges() {}
 
@@ -30,8 +31,13 @@ public final class Ranges {
     Reference.reachabilityFence(targetKeeper);
   }
 
-  // A ByteBuffer has no fill, but it copies quickly: write a seed, and keep doubling it.
   public static void fill(Object keeper, long address, long length, byte value) {
+    if (value == 0 && length <= ZEROS.length) write(keeper, address, ZEROS, 0, (int) length);
+    else fillByDoubling(keeper, address, length, value);
+  }
+
+  // A ByteBuffer has no fill, but it copies quickly: write a seed, and keep doubling it.
+  private static void fillByDoubling(Object keeper, long address, long length, byte value) {
     long seed = Math.min(length, FILL_SEED);
     long done = 0;
     for (; done + Long.BYTES <= seed; done += Long.BYTES)

@@ -53,7 +53,8 @@ public abstract class StampedSpace extends SlabSpace {
   public static final int REMOVE_REGION = 9;
 
   private static final int DIRECTORY = RUNS_BYTES;
-  private static final int SLABS = DIRECTORY + Long.BYTES;
+  private static final int REQUEST = DIRECTORY + Long.BYTES;
+  private static final int SLABS = REQUEST + 4 * Long.BYTES;
   private static final int CHARGED = SLABS + 16;
   private static final int SLOTS = CHARGED + Long.BYTES;
   public static final int CORE_BYTES = SLOTS + BATCH * SLOT_BYTES;
@@ -227,8 +228,20 @@ public abstract class StampedSpace extends SlabSpace {
     listRun(this, first, length, kind);
   }
 
-  /** Serves one request, in Java. A subclass may pass it to C instead. */
-  public long request(int request, long a, long b, long c) {
+  public final long request(int request, long a, long b, long c) {
+    putLong(core + REQUEST, request);
+    putLong(core + REQUEST + 8, a);
+    putLong(core + REQUEST + 16, b);
+    putLong(core + REQUEST + 24, c);
+    return serve();
+  }
+
+  /** Serves the request in Java. A subclass may pass it to C instead. */
+  protected long serve() {
+    int request = (int) getLong(core + REQUEST);
+    long a = getLong(core + REQUEST + 8);
+    long b = getLong(core + REQUEST + 16);
+    long c = getLong(core + REQUEST + 24);
     putLong(core + CHARGED, 0);
     long result = 0;
     switch (request) {
