@@ -37,11 +37,11 @@ final class Shelves {
   // Read with no lock: a shelf that is not seen yet is as good as empty.
   private @Nullable Shelf[] shelves = NONE;
 
-  Shelves(Tenant tenant, Tree tree) {
+  Shelves(Tenant tenant, AtomicLong spare, Supply supply, Regions regions) {
     this.tenant = tenant;
-    spare = tree.caches.spare;
-    supply = tree.supply;
-    regions = tree.regions;
+    this.spare = spare;
+    this.supply = supply;
+    this.regions = regions;
   }
 
   /** The most slots that a shelf, or one bin of a cache, holds. */

@@ -109,9 +109,9 @@ public final class Shortcut {
   }
 
   private boolean mayLock(Cache cache) {
-    if (cache.lockedCalls >= Cache.CALLS_TO_OPEN) return false;
+    if (cache.lockedCalls >= Cache.CALLS_TO_OPEN || !isOpenToMe()) return false;
     cache.lockedCalls++;
-    return isOpenToMe();
+    return true;
   }
 
   /** Returns the address of a range, or 0 unless it lies in a live block. */

@@ -35,7 +35,7 @@ final class Store implements Blocks {
     supply = tree.supply;
     caches = tree.caches;
     key = tenant.key;
-    seats = new Seats(new Shelves(tenant, tree), sites, caches);
+    seats = new Seats(new Shelves(tenant, caches.spare, supply, regions), sites, caches);
     shortcut = new Shortcut(seats, tree, key);
   }
 
@@ -177,10 +177,9 @@ final class Store implements Blocks {
     if (isSnug && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
 
     // A block that is to fill most of the limit is not held twice, even for a moment.
-    long moved =
-        isLarge && size > old && size > tenant.limit / 2
-            ? moveInSteps(cache, handle, entry, old, size)
-            : NO_ROOM;
+    boolean mayStep = isLarge && size > old;
+    boolean stepsFirst = mayStep && size > tenant.limit / 2;
+    long moved = stepsFirst ? moveInSteps(cache, handle, entry, old, size) : NO_ROOM;
     if (moved != NO_ROOM) return moved;
     boolean willGrow =
         size > old && size > LARGEST_SLOT && size < Math.min(tenant.limit / 8, 1L << 40);
@@ -188,7 +187,7 @@ final class Store implements Blocks {
     if (moved == NO_ROOM) moved = take(cache, size, alignment, false);
     if (moved != NO_ROOM) return move(cache, handle, moved, Math.min(old, size), true);
     if (size <= room && resizeInPlace(cache, handle, entry, stateAddress, old, size)) return handle;
-    return isLarge && size > old ? moveInSteps(cache, handle, entry, old, size) : NO_ROOM;
+    return mayStep && !stepsFirst ? moveInSteps(cache, handle, entry, old, size) : NO_ROOM;
   }
 
   private long moveInSteps(Cache cache, long handle, long entry, long old, long size) {
@@ -235,8 +234,9 @@ final class Store implements Blocks {
     synchronized (cache) {
       long state = stateOf(handle);
       if (!begin(cache) || !State.isLive(state, handle, key)) return DEAD;
-      long slot =
-          cache.allocateInSlab(regions.laneOf(handle), sizeClass, size, State.alignment(state));
+      // After a free that races with this, the page may be in another allocator's lane.
+      int lane = regions.laneOf(handle) % tenant.lanes();
+      long slot = cache.allocateInSlab(lane, sizeClass, size, State.alignment(state));
       if (slot == NO_ROOM) return handle;
       long moved = move(cache, handle, slot, size, false);
       end(cache);

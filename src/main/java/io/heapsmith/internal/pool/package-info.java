@@ -4,11 +4,11 @@
  * <pre>
  * Pool                      one allocator: its children, and what to try before refusing
  * Guards, Origins, ...      watchers, only when asked for
- * Store, Seats              takes each call to a cache, or to the supply
+ * Store, Shortcut, Seats    the rare calls, the common ones, and each thread's cache
  * Tree, Janitor, Caches     what a root and its children share; giving back by age
- * Cache, Gate, Shelves      the common call, with no lock; batches between caches
+ * Cache, Gate, Shelves      bins of slots, with no lock; batches between caches
  * Supply, Paging, Regions   the core under one lock, and its pages
- * Budget, Tenant, State     counts and bits
+ * Budget, Tenant, State     counts, lanes and bits
  * </pre>
  */
 @NullMarked
