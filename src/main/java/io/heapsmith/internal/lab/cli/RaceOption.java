@@ -105,7 +105,7 @@ final class RaceOption {
             "a first run of " + words.get(0) + " " + hopeless.get().problem());
       }
       long start = System.nanoTime();
-      while (race.rounds() < rounds) {
+      while (race.rounds() < rounds && !race.isOver()) {
         String run = "run %d of %d: ".formatted(race.rounds() + 1, rounds);
         race.round(name -> terminal.stepOrLine(run + name));
       }

@@ -40,7 +40,12 @@ final class RivalOptions {
     List<Rival> rivals = new ArrayList<>(peers.stream().map(Rival::plain).toList());
     peers.forEach(peer -> Rival.tuned(peer).ifPresent(rivals::add));
     Set<String> names = new HashSet<>(rivals.stream().map(Rival::name).toList());
-    for (String addition : additions) rivals.add(parse(addition, peers, finder, names));
+    for (String addition : additions) {
+      Rival added = parse(addition, peers, finder, names);
+      rivals.add(added);
+      if (!only.isEmpty() && !only.contains(added.name()))
+        warnings.accept(added.name() + " will not run, because --only does not name it");
+    }
     for (String name : only) {
       if (!names.contains(name))
         throw new BadInputException(

@@ -81,6 +81,11 @@ public final class Race {
         .anyMatch(run -> run.ending() == Ending.STOPPED || plan.load() != null);
   }
 
+  /** Whether every malloc has failed in a way that is not tried again. */
+  public boolean isOver() {
+    return all.stream().allMatch(this::isOut);
+  }
+
   public int rounds() {
     return rounds;
   }

@@ -8,12 +8,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 
 /**
  * The lines that put a program on a malloc with its settings. Each format quotes in its own way.
  */
 record Deployment(Rival malloc) {
   private static final String FOLDER = "/usr/local/lib/";
+  private static final Pattern CONTROL = Pattern.compile("\\p{Cntrl}");
   private static final String PLAIN = "[\\w./:,+@=-]*";
 
   /** None for the system's own malloc with no settings. */
@@ -36,8 +38,17 @@ record Deployment(Rival malloc) {
   private String shell(Command command) {
     List<String> words = variables(isOurs() ? "" : library(), Deployment::forShell);
     if (isOurs()) words.add("heapsmith run --");
-    words.add(command.toString());
+    command.words().forEach(word -> words.add(onOneLine(word)));
     return String.join(" ", words);
+  }
+
+  // The terminal indents each line and hides tabs, which would change a script that is pasted back.
+  private static String onOneLine(String word) {
+    if (!CONTROL.matcher(word).find()) return new Command(List.of(word)).toString();
+    String escaped = word.replaceAll("[\\\\']", "\\\\$0").replace("\n", "\\n").replace("\t", "\\t");
+    return CONTROL
+        .matcher("$'" + escaped + "'")
+        .replaceAll(control -> "\\\\%03o".formatted((int) control.group().charAt(0)));
   }
 
   private String dockerfile() {

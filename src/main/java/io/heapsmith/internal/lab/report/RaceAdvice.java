@@ -21,6 +21,8 @@ record RaceAdvice(RaceVerdict verdict) {
   String headline() {
     List<Series> ranked = verdict.ranked();
     if (ranked.isEmpty()) return "No winner: the command did not succeed every time on any malloc.";
+    if (verdict.entrants() == 1)
+      return "Only " + names(ranked) + " ran, so there is nothing to compare it with.";
     if (ranked.size() == 1) return "Only " + names(ranked) + " succeeded every time.";
     if (verdict.kind() == RaceVerdict.Kind.TOO_FEW_RUNS)
       return "No winner: it takes --runs %d or more to tell a gap from noise."

@@ -10,6 +10,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -147,11 +148,26 @@ public final class RaceResults implements Results {
     return plan.command() + ": medians of " + runs(rounds) + " on each malloc";
   }
 
-  List<String> notes() {
-    List<String> notes = new ArrayList<>();
+  /** Mallocs that failed in the same words share a note. */
+  private List<String> failureNotes() {
+    Map<String, List<String>> namesByNote = new LinkedHashMap<>();
     for (Series series : all) {
-      if (!series.isRanked()) notes.add(series.malloc().name() + ": " + noteOn(series) + ".");
+      if (!series.isRanked())
+        namesByNote
+            .computeIfAbsent(noteOn(series), note -> new ArrayList<>())
+            .add(series.malloc().name());
     }
+    List<String> notes = new ArrayList<>();
+    namesByNote.forEach(
+        (note, names) -> {
+          boolean isEveryOne = names.size() > 1 && names.size() == all.size();
+          notes.add((isEveryOne ? "Every malloc" : Text.list(names)) + ": " + note + ".");
+        });
+    return notes;
+  }
+
+  List<String> notes() {
+    List<String> notes = new ArrayList<>(failureNotes());
     if (!notes.isEmpty()) notes.add(0, "* Not ranked: its figures are of the runs that succeeded.");
     if (!incumbent.equals(Peer.GLIBC.name()))
       notes.add(
@@ -211,7 +227,9 @@ public final class RaceResults implements Results {
   @Override
   public String text() {
     StringBuilder text = new StringBuilder(Text.paragraph(heading()));
-    text.append('\n').append(speedTable()).append('\n').append(memoryTable()).append('\n');
+    text.append('\n').append(speedTable()).append('\n');
+    if (all.stream().anyMatch(series -> Quantity.PEAK.of(series).isPresent()))
+      text.append(memoryTable()).append('\n');
     RaceAdvice advice = new RaceAdvice(verdict);
     for (List<String> block : List.of(notes(), advice.sentences())) {
       block.forEach(sentence -> text.append(Text.paragraph(sentence)));

@@ -31,6 +31,7 @@ final class RaceVerdict {
 
   private final List<Series> ranked;
   private final Optional<Series> incumbent;
+  private final int entrants;
   private final Quantity speed;
 
   /** What the runs tell of memory, with what is kept the longest first. */
@@ -40,6 +41,7 @@ final class RaceVerdict {
 
   /** A tie goes to the earlier in the list, so that it falls the same way every time. */
   RaceVerdict(Plan plan, List<Series> all, String incumbentName) {
+    entrants = all.size();
     ranked = all.stream().filter(Series::isRanked).toList();
     incumbent =
         ranked.stream().filter(series -> series.malloc().name().equals(incumbentName)).findFirst();
@@ -104,6 +106,11 @@ final class RaceVerdict {
 
   private static boolean saves(Quantity memory, Series one, Series other) {
     return memory.clearlyFavours(one, other) && memory.seemsToFavour(one, other);
+  }
+
+  /** How many mallocs ran, ranked or not. */
+  int entrants() {
+    return entrants;
   }
 
   List<Series> ranked() {

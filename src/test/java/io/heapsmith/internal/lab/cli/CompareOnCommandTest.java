@@ -98,6 +98,23 @@ class CompareOnCommandTest {
   }
 
   @Test
+  void announcesNoRunsOnceEveryMallocIsOut() {
+    assertThat(onScript("--only glibc --ready time:5 --load true", "exit 3").err())
+        .contains("run 1 of 5")
+        .doesNotContain("run 2 of 5");
+  }
+
+  @Test
+  void warnsOfAnAddedMallocThatIsLeftOut() {
+    assertThat(Run.of("compare --runs 1 --only glibc --malloc", "glibc A=1", "--", "true").err())
+        .contains("glibc-custom will not run");
+    assertThat(
+            Run.of("compare --runs 1 --only glibc-custom --malloc", "glibc A=1", "--", "true")
+                .err())
+        .doesNotContain("will not run");
+  }
+
+  @Test
   void everyRunReadsARedirectedFileAndKeepsTheBytesOfItsArguments() throws IOException {
     Files.writeString(folder.resolve("in"), "x");
     Child.runIn(

@@ -172,6 +172,40 @@ class RaceVerdictTest {
         .contains("heapsmith-malloc *", "1 of 4 runs did not succeed", "Only glibc succeeded");
   }
 
+  private static Series failed(Rival malloc, String problem) {
+    Curve none = new Curve(List.of(), 0);
+    return new Series(
+        malloc, List.of(new Outcome(Ending.FAILED, problem, List.of(), 0, 0, 0, none, 0, 0)));
+  }
+
+  @Test
+  void tellsOfOneFailureOnce() {
+    assertThat(words(results(failed(GLIBC, "gave up"), failed(OURS, "gave up"))))
+        .containsOnlyOnce("gave up")
+        .contains("Every malloc: 1 of 1 run")
+        .doesNotContain("memory, MiB");
+    assertThat(
+            words(
+                results(
+                    failed(GLIBC, "gave up"), failed(JEMALLOC, "hung"), failed(OURS, "gave up"))))
+        .containsSubsequence("glibc and heapsmith-malloc: ", "gave up", "jemalloc-tuned: ", "hung");
+  }
+
+  @Test
+  void aLoneMallocDoesNotSuggestThatOthersFailed() {
+    assertThat(words(results(series(GLIBC, 9, 1, 1, 1))))
+        .contains("Only glibc ran")
+        .doesNotContain("succeeded");
+  }
+
+  @Test
+  void aScriptOfSeveralLinesIsPastedAsOne() {
+    Command script = new Command(List.of("python3", "-c", "if 1:\n\tprint('\\n$0')\r"));
+    List<Series> all = List.of(series(GLIBC, 9, 2, 2, 2), series(OURS, 9, 1, 1, 1));
+    assertThat(new RaceResults(Plan.of(script), all, "glibc").text())
+        .contains("heapsmith run -- python3 -c $'if 1:\\n\\tprint(\\'\\\\n$0\\')\\015'\n");
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {3, 5, 20})
   void equalMallocsSeldomHaveAWinnerAndOneThatIsAThirdFasterUsuallyWins(int runs) {
