@@ -25,7 +25,7 @@ public record Tally(
     List<Site> sites,
     List<Tally> children) {
   // These bound an answer's size. A text of this length always fits writeUTF.
-  private static final int SITES_OF_A_ROOT = 200;
+  public static final int SITES_OF_A_ROOT = 200;
   private static final int SITES_OF_A_CHILD = 10;
   private static final int SIBLINGS_WITH_SITES = 20;
   private static final int LONGEST_TEXT = 4096;

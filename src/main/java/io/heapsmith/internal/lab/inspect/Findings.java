@@ -31,17 +31,10 @@ public final class Findings {
     }
   }
 
-  record Place(Tally.Site site, @Nullable Long grew) {
+  /** A site, and the line that stands for its stack. */
+  record Place(Tally.Site site, @Nullable Long grew, String line) {
     long weight() {
       return grew != null ? grew : site.bytes();
-    }
-
-    /** The first frame that is the program's own, and not an adapter's or its library's. */
-    String line() {
-      return site.stack().stream()
-          .filter(frame -> !frame.matches("(io\\.netty|org\\.apache\\.arrow)\\..*"))
-          .findFirst()
-          .orElse(site.stack().isEmpty() ? "(other sites)" : site.stack().get(0));
     }
   }
 
@@ -96,9 +89,10 @@ public final class Findings {
     if (before != null)
       before.sites().forEach(site -> earlier.merge(site.stack(), site.bytes(), Long::sum));
     List<Place> places = new ArrayList<>();
+    SiteLines lines = new SiteLines(now.sites());
     for (Tally.Site site : now.sites()) {
       long growth = site.bytes() - earlier.getOrDefault(site.stack(), 0L);
-      places.add(new Place(site, before == null ? null : growth));
+      places.add(new Place(site, before == null ? null : growth, lines.of(site)));
     }
     places.sort(comparingLong(Place::weight).reversed());
     return places;

@@ -31,10 +31,11 @@ final class Tables {
 
   String description() {
     Inspection now = findings.now;
-    return "%s%s threads, %s's malloc."
+    return "%s%s %s, %s's malloc."
         .formatted(
             now.vm == null ? "" : "Java " + now.vm.version() + ", ",
             Text.count(now.threads),
+            now.threads == 1 ? "thread" : "threads",
             now.malloc.label);
   }
 

@@ -154,10 +154,19 @@ class InspectCommandTest {
       assertThat(number(run.row("part", "allocators"), "grew") / MIB).isBetween(36.0, 48.0);
       Map<String, Object> site = list(allocators(run).get(0), "sites").get(0);
       assertThat(number(site, "grew") / MIB).isBetween(20.0, 80.0);
-      assertThat(run.out()).contains("It grew by").doesNotContain("MaxDirectMemorySize");
+      assertThat(run.out()).contains("This part grew by").doesNotContain("MaxDirectMemorySize");
 
       assertThat(Run.of("inspect --watch 0.1", jvm.pid()).out())
           .containsPattern("Heapsmith's allocators .* \\+0 B\n");
+    }
+  }
+
+  @Test
+  void aWatchThatSeesNoGrowthStillAdvisesOnTheLargestParts() throws Exception {
+    try (Inspected jvm = new Inspected().does("holes")) {
+      Inspection look = new Inspection(new Target(jvm.pid()));
+      assertThat(Output.TABLE.print(new Findings(look, Duration.ofSeconds(1), look)))
+          .contains("No part grew", "that is free: try `heapsmith run`");
     }
   }
 
@@ -260,6 +269,15 @@ class InspectCommandTest {
   }
 
   @Test
+  void aJvmThatRefusesToAttachIsNotToldThatFreeBytesAreLive() throws IOException {
+    try (Inspected jvm = new Inspected("-XX:+DisableAttachMechanism").does("holes")) {
+      assertThat(inspect(jvm.pid()).out())
+          .contains("which may be live or free")
+          .doesNotContain("Native code has");
+    }
+  }
+
+  @Test
   void aJvmThatSigquitWouldEndIsNotSentIt() throws IOException {
     Path flags = Files.writeString(folder.resolve("flags"), "-XX:+DisableAttachMechanism");
     try (Inspected jvm = new Inspected("-Xrs", "-XX:-UsePerfData", "@" + flags).does("tree")) {
@@ -306,6 +324,7 @@ class InspectCommandTest {
       assertThat(run.out()).contains("not a HotSpot JVM").doesNotContain("java_heap");
       assertThat(mib(run, "mapped_files")).isPositive();
       assertThat(Run.of("inspect --format collapsed", shell.pid()).err()).contains("no allocator");
+      assertThat(Run.of("inspect", shell.pid()).out()).contains("\n1 thread, ");
       shell.getOutputStream().close();
       assertThat(shell.inputReader().lines()).containsExactly("done");
     } finally {
