@@ -41,8 +41,12 @@ final class Pace {
       // Twice, because other traffic comes between those bytes.
       exempt = Math.min(MOST_EXEMPT, exempt + 2 * Math.min(growth, MOST_EXEMPT));
     }
+    return exempt > 0 ? 0 : doublingsOwed(now);
+  }
+
+  private int doublingsOwed(long now) {
     long excess = paidOffAt - now - BURST_NANOS * SHARE;
-    return exempt > 0 || excess <= 0 ? 0 : (int) Math.min(excess / STEP_NANOS, MOST_DOUBLINGS);
+    return excess <= 0 ? 0 : (int) Math.min(excess / STEP_NANOS, MOST_DOUBLINGS);
   }
 
   void passed(long bytes) {
@@ -51,8 +55,10 @@ final class Pace {
   }
 
   /** Counts {@code part} of the time that a sample took. */
-  void spent(long start, long now, double part) {
-    if (exempt > 0) return;
+  void spent(long start, long now, double part, boolean wasWidened) {
+    // The last sample of an exemption comes after its end. No widening makes those rarer, so to
+    // charge for them would widen the interval without end. One doubling may be a mere race.
+    if (exempt > 0 || (!wasWidened && doublingsOwed(now) > 1)) return;
     long cost = (long) (Math.min(now - start, LONGEST_SAMPLE_NANOS) * SHARE * part);
     paidOffAt = now + Math.min(Math.max(0, paidOffAt - now) + cost, MOST_DEBT);
   }

@@ -102,8 +102,10 @@ public final class Sites {
       tree.announce();
       tree.logDropped();
       // Whoever asks for a narrower interval grants as much more time.
-      double part = Math.min(1, (double) setting().interval / USUAL_INTERVAL);
-      tree.pace.spent(start, System.nanoTime(), part);
+      long asked = setting().interval;
+      double part = Math.min(1, (double) asked / USUAL_INTERVAL);
+      boolean wasWidened = interval > Math.max(asked, tree.samples.floor);
+      tree.pace.spent(start, System.nanoTime(), part, wasWidened);
     } catch (VirtualMachineError | LinkageError | RuntimeException lost) {
       // The caller has its block and must not lose it, be it to a full stack or a broken logger.
     }

@@ -15,8 +15,9 @@ class PaceTest {
   private long rush(long nanos) {
     long spent = 0;
     for (long end = now + nanos; now < end; spent += SAMPLE_NANOS) {
-      now += (1000L << pace.doublings(now, 0)) + SAMPLE_NANOS;
-      pace.spent(now - SAMPLE_NANOS, now, 1);
+      int doublings = pace.doublings(now, 0);
+      now += (1000L << doublings) + SAMPLE_NANOS;
+      pace.spent(now - SAMPLE_NANOS, now, 1, doublings > 0);
     }
     return spent;
   }
@@ -46,5 +47,18 @@ class PaceTest {
     assertThat(pace.doublings(now, 1000)).isZero();
     pace.passed(2000);
     assertThat(pace.doublings(now, 1000)).isGreaterThan(5);
+  }
+
+  @Test
+  void aPeakThatRisesInManyStepsDoesNotWidenTheIntervalFurther() {
+    rush(SECOND);
+    int before = pace.doublings(now, 0);
+    for (long peak = 1000; peak <= 10_000_000; peak += 1000) {
+      int doublings = pace.doublings(now, peak);
+      pace.passed(2000);
+      now += SAMPLE_NANOS;
+      pace.spent(now - SAMPLE_NANOS, now, 1, doublings > 0);
+    }
+    assertThat(pace.doublings(now, 0)).isLessThanOrEqualTo(before);
   }
 }
