@@ -27,7 +27,7 @@ typedef struct Cache {
   _Atomic uint8_t idle_laps;  // of the search for idle caches, since it was last used
   bool is_taken;              // by the thread that is emptying caches
   _Atomic size_t granted;     // the bytes that its open bins could hold
-  struct Cache *next, *previous;
+  struct Cache *next, *previous, *next_parked;
   Slot *slots[CLASSES];
   uint16_t depths[CLASSES];       // how many slots there is room for
   uint16_t last_misses[CLASSES];  // cache_calls() at the time

@@ -30,7 +30,8 @@ static _Thread_local int64_t calls_without_cache;
 static _Thread_local uint32_t misses_at_bound;
 
 static Lock ring_lock;
-static Cache *ring;  // of all caches; it turns as they are searched
+static Cache *ring;    // of all caches; it turns as they are searched
+static Cache *parked;  // those of them whose threads have ended
 static _Atomic size_t count;
 static uint32_t threads_in_lane[LANES];
 static pthread_key_t ending;
@@ -38,17 +39,24 @@ static bool has_started, has_key;
 
 // ---- Start and end ----
 
-static void end_cache(void *own) {
+// It waits for the next new thread, with its slots and its depths, until the caches are emptied.
+static void park_cache(void *own) {
   Cache *cache = own;
   thread_cache = &no_cache;
   calls_without_cache = INT64_MIN;
   lock(&ring_lock);
+  cache->next_parked = parked;
+  parked = cache;
+  unlock(&ring_lock);
+}
+
+// Under the ring's lock.
+static void end_cache(Cache *cache) {
   cache->previous->next = cache->next;
   cache->next->previous = cache->previous;
   if (ring == cache) ring = cache->next != cache ? cache->next : NULL;
   count--;
   threads_in_lane[cache->lane]--;
-  unlock(&ring_lock);
   cache_close(cache);
   cache_empty(cache);
   cache_dismantle(cache);
@@ -67,16 +75,15 @@ static uint8_t join_lane(void) {
 
 static void start_process(void) {
   has_started = true;
-  has_key = pthread_key_create(&ending, end_cache) == 0;
+  has_key = pthread_key_create(&ending, park_cache) == 0;
   for (uint32_t step = 0; step < sizeof classes_by_size; step++) {
     atomic_store_explicit(&classes_by_size[step], (uint8_t)class_of(step * SMALLEST_SLOT), RELAXED);
   }
 }
 
-// If the thread's end cannot be heard of, its cache stays, and is emptied like any that is idle.
-static void start_cache(void) {
+static Cache *new_cache(void) {
   Cache *cache = supply_take_record(sizeof *cache);
-  if (!cache) return;
+  if (!cache) return NULL;
   memset(cache, 0, sizeof *cache);
   lock(&ring_lock);
   if (!has_started) start_process();
@@ -87,8 +94,19 @@ static void start_cache(void) {
   count++;
   cache->lane = join_lane();
   unlock(&ring_lock);
+  return cache;
+}
+
+// If the thread's end cannot be heard of, its cache stays, and is emptied like any that is idle.
+static void start_cache(void) {
+  lock(&ring_lock);
+  Cache *cache = parked;
+  if (cache) parked = cache->next_parked;
+  unlock(&ring_lock);
+  if (!cache && !(cache = new_cache())) return;
   thread_cache = cache;
-  if (has_key && pthread_setspecific(ending, cache) != 0) end_cache(cache);
+  caches_count_frees(0);
+  if (has_key && pthread_setspecific(ending, cache) != 0) park_cache(cache);
 }
 
 static void count_call_without_cache(void) {
@@ -118,6 +136,7 @@ static void empty_caches(Cache *first, size_t how_many) {
 
 void caches_empty(void) {
   lock(&ring_lock);
+  for (Cache *cache = NULL; (cache = parked) != NULL; end_cache(cache)) parked = cache->next_parked;
   empty_caches(ring, count);
   unlock(&ring_lock);
   shelves_empty();

@@ -17,7 +17,7 @@ extern HIDDEN _Atomic uint8_t classes_by_size[LARGEST_SLOT / SMALLEST_SLOT + 1];
 bool caches_refill(uint32_t size_class, Slot *slot);
 void caches_flush(uint32_t size_class, Slot slot);
 
-// Sets how many frees this thread makes before it next looks at the clock.
+// Sets how many frees this thread makes before the one that looks at the clock.
 void caches_count_frees(int32_t frees);
 
 // Has each thread look at the clock at its next free. One that is in the midst of a free may not.

@@ -82,12 +82,12 @@ __attribute__((noinline, cold)) void refuse_block(const char *call, const void *
 }
 
 // A giant may lie in the addresses that a small region leaves unused.
-static bool is_run(const void *block) {
+ALWAYS_INLINE bool is_run(const void *block) {
   uintptr_t address = (uintptr_t)block;
   return is_in_region(address) && address % PAGE == 0 && page_of(address)->kind == LARGE;
 }
 
-static inline size_t size_of_pages(const char *call, const void *block) {
+ALWAYS_INLINE size_t size_of_pages(const char *call, const void *block) {
   size_t size =
       is_run(block) ? (size_t)page_of((uintptr_t)block)->length * PAGE : giants_size(block);
   if (size == 0) refuse_block(call, block);
@@ -161,16 +161,14 @@ __attribute__((noinline)) static void *grow_slot(void *block, size_t old, size_t
   return moved;
 }
 
-__attribute__((noinline)) static void *reallocate_pages(void *block, size_t size) {
-  size_t old = size_of_pages("realloc", block);
-  return size <= old && old - size <= old / 4 ? block : move(block, old, size);
-}
-
 // A block stays as it is while that wastes little.
 __attribute__((noinline)) void *reallocate(void *block, size_t size) {
   uint32_t size_class = 0;
   uint8_t *state = NULL;
-  if (!find_state(block, &size_class, &state)) return reallocate_pages(block, size);
+  if (!find_state(block, &size_class, &state)) {
+    size_t old = size_of_pages("realloc", block);
+    return size <= old && old - size <= old / 4 ? block : move(block, old, size);
+  }
   size_t old = size_of_slot("realloc", block, size_class, state);
   if (size - 1 < old && 2 * size + SMALLEST_SLOT >= old) return block;
   return size - 1 < SHORT_COPY && size > old ? grow_slot(block, old, size, size_class, state)

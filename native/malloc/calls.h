@@ -67,7 +67,7 @@ ALWAYS_INLINE void release_slot(const char *call, void *block, uint32_t size_cla
   Slot slot = {(uintptr_t)block, (uintptr_t)state};
   if (!bin_push(&cache->bins[size_class], slot)) {
     release_after_miss(size_class, slot);
-  } else if (UNLIKELY(--cache->frees_until_look <= 0)) {
+  } else if (UNLIKELY(--cache->frees_until_look < 0)) {
     upkeep_look_after_frees();
   }
 }

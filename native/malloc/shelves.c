@@ -16,8 +16,9 @@ typedef struct {
 // One class in all lanes. Its lock guards their bays too.
 typedef struct {
   _Alignas(LINE) Lock lock;
-  uint32_t lanes;  // a bit for each that may have a free slot
-  size_t slots;    // in its slabs
+  uint32_t lanes;               // a bit for each that may have a free slot
+  _Atomic uint32_t with_shelf;  // and for each that has a shelf
+  size_t slots;                 // in its slabs
   _Atomic size_t handed_out;
 } Class;
 
@@ -105,15 +106,23 @@ uint32_t shelves_take(uint32_t lane, uint32_t size_class, Slot *slots, uint32_t 
 
 // ---- Returning ----
 
-// Adds the slabs that it empties to a list.
+// Adds the slabs that it empties to a list. Neighbours often share a slab, and are counted
+// together.
 static void return_slots(uint32_t size_class, const Slot *slots, uint32_t count,
                          PageNumber *emptied) {
   Class *all = &classes[size_class];
-  for (const Slot *slot = slots; slot != slots + count; slot++) {
-    uint32_t lane = *lane_of(slot->block);
-    Slabs *slabs = &bays[lane][size_class].slabs;
-    PageNumber slab = return_slot(TABLE_ONLY, slabs, slot_sizes[size_class], *slot);
+  for (const Slot *slot = slots, *end = slots + count; slot != end;) {
+    const Slot *first = slot;
+    const Page *page = page_of(slot->block);
+    uint64_t start = (slot->block / PAGE - page->lead) * PAGE;
+    uint64_t bytes = (uint64_t)(page - page->lead)->length * PAGE;
+    do {
+      set_use(TABLE_ONLY, slot->state, FREE);
+    } while (++slot != end && slot->block - start < bytes);
+    uint32_t lane = *lane_of(start);
     all->lanes |= 1U << lane;
+    PageNumber slab = count_freed(TABLE_ONLY, &bays[lane][size_class].slabs, number_of(start),
+                                  slot_sizes[size_class], (uint32_t)(slot - first));
     if (slab == NO_PAGE) continue;
     all->slots -= slots_of(slab, size_class);
     push_page(TABLE_ONLY, emptied, slab);
@@ -146,6 +155,7 @@ void shelves_put(uint32_t size_class, const Slot *slots, uint32_t count) {
     lock(&all->lock);
     if (bay->shelf) spare = shelf;
     if (!bay->shelf) bay->shelf = shelf;
+    all->with_shelf |= 1U << lane;
   }
   PageNumber emptied = NO_PAGE;
   if (bay->shelf && bay->shelved + count <= smaller(deepest(size_class), BATCHES * count)) {
@@ -163,21 +173,19 @@ void shelves_put(uint32_t size_class, const Slot *slots, uint32_t count) {
 
 void shelves_empty(void) {
   for (uint32_t size_class = 1; size_class < CLASSES; size_class++) {
-    Slot *shelves[LANES];
-    PageNumber emptied = NO_PAGE;
-    lock(&classes[size_class].lock);
-    for (uint32_t lane = 0; lane < LANES; lane++) {
-      Bay *bay = &bays[lane][size_class];
-      shelves[lane] = bay->shelf;
-      if (!bay->shelf) continue;
-      return_slots(size_class, bay->shelf, bay->shelved, &emptied);
+    Class *all = &classes[size_class];
+    for (uint32_t left = all->with_shelf; left != 0; left &= left - 1) {
+      Bay *bay = &bays[__builtin_ctz(left)][size_class];
+      PageNumber emptied = NO_PAGE;
+      lock(&all->lock);
+      Slot *shelf = bay->shelf;
+      if (shelf) return_slots(size_class, shelf, bay->shelved, &emptied);
       bay->shelved = 0;
       bay->shelf = NULL;
-    }
-    unlock(&classes[size_class].lock);
-    supply_end_slabs(emptied);
-    for (uint32_t lane = 0; lane < LANES; lane++) {
-      if (shelves[lane]) supply_give_record(shelves[lane], shelf_bytes(size_class));
+      all->with_shelf &= ~(left & -left);
+      unlock(&all->lock);
+      supply_end_slabs(emptied);
+      if (shelf) supply_give_record(shelf, shelf_bytes(size_class));
     }
   }
 }

@@ -79,7 +79,7 @@ void upkeep_look_after_frees(void) {
   Millis now = clock_now();
   look_at(now);
   int32_t frees = frees_until_next_look();
-  if (now >= last_look + SLOW_COUNT) frees = 1;
+  if (now >= last_look + SLOW_COUNT) frees = 0;
   last_look = now;
   caches_count_frees(frees);
 }

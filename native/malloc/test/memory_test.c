@@ -13,6 +13,24 @@ static void threads_come_and_go(void) {
   CHECK(peak_resident() < 12 * MIB);
 }
 
+static void *call_and_meet(void *barrier) {
+  for (size_t call = 0; call < 100; call++) free(filled(3000, 1));
+  int result = pthread_barrier_wait(barrier);
+  CHECK(result == 0 || result == PTHREAD_BARRIER_SERIAL_THREAD);
+  return NULL;
+}
+
+// Each cache takes a page, and more for its bins.
+static void the_caches_of_ended_threads_go_back(void) {
+  pthread_t threads[200];
+  pthread_barrier_t all_started;
+  CHECK(pthread_barrier_init(&all_started, NULL, COUNT(threads)) == 0);
+  for (size_t at = 0; at < COUNT(threads); at++) threads[at] = start(call_and_meet, &all_started);
+  for (size_t at = 0; at < COUNT(threads); at++) join(threads[at]);
+  malloc_trim(0);
+  CHECK(mallinfo2().arena < COUNT(threads) * 2 * KIB);
+}
+
 enum { MESSAGES = 200000 };
 static void *_Atomic ring[2048];
 
@@ -161,6 +179,7 @@ static void calloc_leaves_new_pages_untouched(void) {
 int main(int argc, char **argv) {
   static const Test tests[] = {
       TEST(threads_come_and_go),
+      TEST(the_caches_of_ended_threads_go_back),
       TEST(one_allocates_and_another_frees),
       TEST(what_one_thread_freed_does_not_add_to_the_peak_of_another),
       TEST(what_one_size_freed_does_not_add_to_the_peak_of_another),

@@ -16,23 +16,27 @@ static inline uint64_t row_bits(uint32_t order, uint32_t line) {
   return UINT64_MAX >> (64 - (1U << order)) << line;
 }
 
-// A bit at the start of each free row of an order.
+// From a bit at the start of each free row of an order, the same for the next order.
+static inline uint64_t pair_rows(uint64_t rows, uint32_t order) {
+  static const uint64_t starts[LINE_ORDERS - 1] = {0x5555555555555555, 0x1111111111111111,
+                                                   0x0101010101010101, 0x0001000100010001,
+                                                   0x0000000100000001, 1};
+  return rows & rows >> (1U << order) & starts[order];
+}
+
 static inline uint64_t free_rows(uint64_t free_lines, uint32_t order) {
-  static const uint64_t starts[LINE_ORDERS] = {UINT64_MAX,
-                                               0x5555555555555555,
-                                               0x1111111111111111,
-                                               0x0101010101010101,
-                                               0x0001000100010001,
-                                               0x0000000100000001,
-                                               1};
-  for (uint32_t width = 1; width < 1U << order; width *= 2) free_lines &= free_lines >> width;
-  return free_lines & starts[order];
+  for (uint32_t lower = 0; lower < order; lower++) free_lines = pair_rows(free_lines, lower);
+  return free_lines;
 }
 
 // Its order.
 static inline uint32_t longest_row(uint64_t free_lines) {
   uint32_t order = 0;
-  while (order + 1 < LINE_ORDERS && free_rows(free_lines, order + 1) != 0) order++;
+#pragma GCC unroll 8
+  for (uint32_t lower = 0; lower + 1 < LINE_ORDERS; lower++) {
+    free_lines = pair_rows(free_lines, lower);
+    order += free_lines != 0;
+  }
   return order;
 }
 

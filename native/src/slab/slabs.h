@@ -22,6 +22,7 @@ enum {
 };
 
 typedef uint64_t __attribute__((may_alias)) StateWord;
+#define EACH_BYTE (UINT64_MAX / 255)
 
 static inline bool is_slab(const Page *page) {
   return page->kind != NOTHING && page->kind < CLASSES;
@@ -147,7 +148,7 @@ static inline void add_slab(Core *core, Slabs *slabs, PageNumber first) {
 
 // A bit for each free slot among the states in one word: the lowest bit of its state.
 static inline uint64_t free_in_word(uint64_t word) {
-  return ~(word | word >> 1) & (IS_STAMPED ? 1 : UINT64_MAX / 255);
+  return ~(word | word >> 1) & (IS_STAMPED ? 1 : EACH_BYTE);
 }
 
 // Marks `count` free slots of a slab as cached, lowest first, and stores them downwards from `top`.
@@ -157,6 +158,15 @@ static inline void take_from_slab(Core *core, PageNumber first, uint32_t size, S
   uint64_t states = page_at(core, first)->states;
   for (uint32_t at = 0; count > 0 && at < MOST_SLOTS * STATE_BYTES; at += sizeof(StateWord)) {
     uint64_t word = __atomic_load_n(word_at(core, states + at), __ATOMIC_RELAXED);
+    if (!IS_STAMPED && word == FREE && count >= sizeof word) {
+      __atomic_store_n(word_at(core, states + at), EACH_BYTE * CACHED, __ATOMIC_RELAXED);
+#pragma GCC unroll 8
+      for (uint32_t index = 0; index < sizeof word; index++) {
+        *--top = (Slot){start + (at + index) * size, states + at + index};
+      }
+      count -= (uint32_t)sizeof word;
+      continue;
+    }
     for (uint64_t free = free_in_word(word); free != 0 && count > 0; free &= free - 1, count--) {
       uint32_t offset = at + (uint32_t)__builtin_ctzll(free) / 8;
       uint64_t stamp = IS_STAMPED ? word >> STAMP_SHIFT << STAMP_SHIFT : 0;
@@ -192,12 +202,14 @@ static inline PageNumber slab_of(Core *core, uint64_t block) {
   return number - page_at(core, number)->lead;
 }
 
-// Frees a slot of `size` bytes. If that empties its slab, it returns the slab for end_slab().
-static inline PageNumber return_slot(Core *core, Slabs *slabs, uint32_t size, Slot slot) {
-  PageNumber first = slab_of(core, slot.block);
+// Counts `count` more slots of `size` bytes as free. If that empties the slab, it leaves its list
+// and is returned, for end_slab().
+static inline PageNumber count_freed(Core *core, Slabs *slabs, PageNumber first, uint32_t size,
+                                     uint32_t count) {
   Page *slab = page_at(core, first);
-  set_use(core, slot.state, FREE);
-  if (slab->free++ == 0) {
+  uint32_t were_free = slab->free;
+  slab->free = (uint16_t)(were_free + count);
+  if (were_free == 0) {
     if (IS_STAMPED) remove_page(core, &slabs->full, first);
     push_page(core, &slabs->open, first);
   }
@@ -205,6 +217,12 @@ static inline PageNumber return_slot(Core *core, Slabs *slabs, uint32_t size, Sl
   remove_page(core, &slabs->open, first);
   slabs->pages -= slab->length;
   return first;
+}
+
+static inline PageNumber return_slot(Core *core, Slabs *slabs, uint32_t size, Slot slot) {
+  PageNumber first = slab_of(core, slot.block);
+  set_use(core, slot.state, FREE);
+  return count_freed(core, slabs, first, size, 1);
 }
 
 #endif

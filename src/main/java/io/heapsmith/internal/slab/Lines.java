@@ -19,7 +19,6 @@ public final class Lines {
 
   private static final long ALL_LINES = -1;
   private static final long[] STARTS = {
-    ALL_LINES,
     0x5555555555555555L,
     0x1111111111111111L,
     0x0101010101010101L,
@@ -39,16 +38,23 @@ public final class Lines {
     return ALL_LINES >>> (64 - (1 << order)) << line;
   }
 
-  /** A bit at the start of each free row of an order. */
+  /** From a bit at the start of each free row of an order, the same for the next order. */
+  public static long pairRows(long rows, int order) {
+    return rows & rows >>> (1 << order) & STARTS[order];
+  }
+
   public static long freeRows(long freeLines, int order) {
-    for (int width = 1; width < 1 << order; width *= 2) freeLines &= freeLines >>> width;
-    return freeLines & STARTS[order];
+    for (int lower = 0; lower < order; lower++) freeLines = pairRows(freeLines, lower);
+    return freeLines;
   }
 
   /** Returns its order. */
   public static int longestRow(long freeLines) {
     int order = 0;
-    while (order + 1 < LINE_ORDERS && freeRows(freeLines, order + 1) != 0) order++;
+    for (int lower = 0; lower + 1 < LINE_ORDERS; lower++) {
+      freeLines = pairRows(freeLines, lower);
+      if (freeLines != 0) order++;
+    }
     return order;
   }
 

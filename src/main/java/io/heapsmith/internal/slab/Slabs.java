@@ -49,6 +49,8 @@ public final class Slabs {
   public static final int USUAL_SLOTS = 16;
   public static final int MOST_PAGES = LARGEST_SLOT / PAGE;
 
+  private static final long EACH_BYTE = 0x0101010101010101L;
+
   private Slabs() {}
 
   public static boolean isSlab(SlabSpace space, long page) {
@@ -186,7 +188,7 @@ public final class Slabs {
 
   /** A bit for each free slot among the states in one word: the lowest bit of its state. */
   public static long freeInWord(SlabSpace space, long word) {
-    return ~(word | word >>> 1) & (space.isStamped ? 1 : 0x0101010101010101L);
+    return ~(word | word >>> 1) & (space.isStamped ? 1 : EACH_BYTE);
   }
 
   /** Marks free slots as cached, lowest first, and stores them downwards from {@code top}. */
@@ -195,6 +197,15 @@ public final class Slabs {
     long states = space.states(space.pageAt(first));
     for (int at = 0; count > 0 && at < MOST_SLOTS * space.stateBytes; at += Long.BYTES) {
       long word = space.getLong(wordAt(space, states + at));
+      if (!space.isStamped && word == FREE && count >= Long.BYTES) {
+        space.putLong(wordAt(space, states + at), EACH_BYTE * CACHED);
+        for (long index = at; index < at + Long.BYTES; index++) {
+          top -= SLOT_BYTES;
+          space.setSlot(top, start + index * size, states + index);
+        }
+        count -= Long.BYTES;
+        continue;
+      }
       for (long free = freeInWord(space, word); free != 0 && count > 0; free &= free - 1, count--) {
         int offset = at + Long.numberOfTrailingZeros(free) / 8;
         long stamp = space.isStamped ? word >>> STAMP_SHIFT << STAMP_SHIFT : 0;
@@ -233,13 +244,11 @@ public final class Slabs {
     return number - space.lead(space.pageAt(number));
   }
 
-  /** Frees a slot of {@code size} bytes. If that empties its slab, returns it for endSlab. */
-  public static int returnSlot(SlabSpace space, long slabs, int size, long block, long state) {
-    int first = slabOf(space, block);
+  /** Counts more slots as free. If that empties the slab, returns it for endSlab. */
+  public static int countFreed(SlabSpace space, long slabs, int first, int size, int count) {
     long slab = space.pageAt(first);
-    setUse(space, state, FREE);
     int wereFree = space.free(slab);
-    space.setFree(slab, wereFree + 1);
+    space.setFree(slab, wereFree + count);
     if (wereFree == 0) {
       if (space.isStamped) space.removePage(fullList(slabs), first);
       space.pushPage(openList(slabs), first);
@@ -248,5 +257,11 @@ public final class Slabs {
     space.removePage(openList(slabs), first);
     space.setPages(slabs, space.pages(slabs) - space.length(slab));
     return first;
+  }
+
+  public static int returnSlot(SlabSpace space, long slabs, int size, long block, long state) {
+    int first = slabOf(space, block);
+    setUse(space, state, FREE);
+    return countFreed(space, slabs, first, size, 1);
   }
 }
