@@ -6,11 +6,13 @@ import static java.lang.invoke.MethodType.methodType;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandleProxies;
+import java.util.Arrays;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Keeps what JNA leaves behind from pinning an application's class loader. Before Java 24 a thread
@@ -20,6 +22,7 @@ import java.util.concurrent.FutureTask;
  */
 final class JnaThreads {
   private static final int JAVA = Runtime.version().feature();
+  private static final long LONGEST_WAIT_NANOS = 500_000_000;
 
   private JnaThreads() {}
 
@@ -29,7 +32,8 @@ final class JnaThreads {
       if (JAVA < 19) {
         MethodHandle start =
             publicLookup().findVirtual(ProcessBuilder.class, "start", methodType(Process.class));
-        ((Process) callApart(start.bindTo(new ProcessBuilder("/bin/true")))).onExit().join();
+        callApart(start.bindTo(new ProcessBuilder("/bin/true")));
+        awaitIdleReaper();
       }
     } catch (ReflectiveOperationException | ExecutionException | SecurityException e) {
       // No process can be started here, so JNA will start none.
@@ -43,6 +47,24 @@ final class JnaThreads {
     } catch (ClassNotFoundException e) {
       // Another version of JNA, which may well leave nothing behind.
     }
+  }
+
+  // While it is busy, the next process gets a new reaper. So would a call of onExit(), and
+  // waitFor()
+  // returns too soon.
+  private static void awaitIdleReaper() {
+    ThreadGroup top = Thread.currentThread().getThreadGroup();
+    while (top.getParent() != null) top = top.getParent();
+    Thread[] threads = new Thread[2 * top.activeCount()];
+    int count = top.enumerate(threads, /* recurse= */ false);
+    long start = System.nanoTime();
+    while (Arrays.stream(threads, 0, count).noneMatch(JnaThreads::isIdleReaper)
+        && System.nanoTime() - start < LONGEST_WAIT_NANOS) LockSupport.parkNanos(100_000);
+  }
+
+  private static boolean isIdleReaper(Thread thread) {
+    return thread.getName().startsWith("process reaper")
+        && thread.getState() == Thread.State.TIMED_WAITING;
   }
 
   private record Initialiser(Class<?> type) implements Runnable {
