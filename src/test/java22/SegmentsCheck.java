@@ -19,6 +19,7 @@ class SegmentsCheck {
   public static void main(String[] arguments) throws Throwable {
     try (Allocator allocator = Allocator.builder().limit(16 << 20).build()) {
       segmentsAreZeroedAlignedAndEndWithTheirArena(allocator);
+      usedMemoryIsZeroedAtAnySize(allocator);
       onlyASharedArenaServesOtherThreads(allocator);
       aViewSharesItsBlocksBytes(allocator);
       aSegmentCanBePassedToC(allocator);
@@ -39,6 +40,19 @@ class SegmentsCheck {
       }
       assertThat(allocator.stats().liveBlocks()).isZero();
       assertThatThrownBy(() -> segment.get(JAVA_BYTE, 0)).isInstanceOf(IllegalStateException.class);
+    }
+  }
+
+  static void usedMemoryIsZeroedAtAnySize(Allocator allocator) {
+    for (int size : new int[] {65_536, 65_536, 65_537, 65_537, 300_000}) {
+      for (long alignment : new long[] {1, 4096, 8192}) {
+        try (Arena arena = Segments.confinedArena(allocator)) {
+          MemorySegment segment = arena.allocate(size, alignment);
+          assertThat(segment.address() % alignment).isZero();
+          assertThat(segment.toArray(JAVA_BYTE)).isEqualTo(new byte[size]);
+          segment.fill((byte) 1);
+        }
+      }
     }
   }
 

@@ -11,7 +11,8 @@ import java.lang.ref.Reference;
 
 /** An {@link Allocator}'s memory, as {@code java.lang.foreign} sees it. Needs Java 22. */
 public final class Segments {
-  private static final int USUAL_ALIGNMENT = 16;
+  // A larger block starts on a page, and the allocator knows which of its pages are zero already.
+  private static final int LARGEST_FILLED = 64 << 10;
   private static final int LARGEST_ALIGNMENT = 4096;
   private static final boolean HAS_ADDRESSES = Backend.JNA.isAvailable();
 
@@ -41,23 +42,26 @@ public final class Segments {
 
   private record BlockArena(Allocator allocator, Arena lifetime) implements Arena {
     @Override
-    @SuppressWarnings("restricted")
     public MemorySegment allocate(long size, long alignment) {
       if (alignment <= 0 || Long.bitCount(alignment) != 1)
         throw new IllegalArgumentException("an alignment is a power of two, not " + alignment);
       if (size < 0) throw new IllegalArgumentException("cannot allocate a negative size: " + size);
       Block block = blockFor(size, alignment);
       try {
-        // The cleanup holds the block, which keeps the pages mapped even if the allocator closes.
-        if (HAS_ADDRESSES) {
-          return MemorySegment.ofAddress((block.address() + alignment - 1) & -alignment)
-              .reinterpret(size, lifetime, unused -> block.close());
-        }
-        return inBuffer(block, size, alignment);
+        MemorySegment segment =
+            HAS_ADDRESSES ? atAddress(block, size, alignment) : inBuffer(block, size, alignment);
+        return size <= LARGEST_FILLED ? segment.fill((byte) 0) : segment;
       } catch (RuntimeException e) {
         block.close();
         throw e;
       }
+    }
+
+    // The cleanup holds the block, which keeps the pages mapped even if the allocator closes.
+    @SuppressWarnings("restricted")
+    private MemorySegment atAddress(Block block, long size, long alignment) {
+      return MemorySegment.ofAddress((block.address() + alignment - 1) & -alignment)
+          .reinterpret(size, lifetime, unused -> block.close());
     }
 
     // Without the native library, it is the view that keeps the memory.
@@ -78,12 +82,10 @@ public final class Segments {
     }
 
     private Block blockFor(long size, long alignment) {
-      if (alignment <= USUAL_ALIGNMENT) return allocator.allocateZeroed(size);
-      if (alignment > LARGEST_ALIGNMENT)
-        return allocator.allocateZeroed(Math.min(size, Long.MAX_VALUE - alignment) + alignment);
-      Block block = allocator.allocate(size, (int) alignment);
-      block.fill((byte) 0);
-      return block;
+      if (size <= LARGEST_FILLED && alignment <= LARGEST_ALIGNMENT)
+        return allocator.allocate(size, (int) alignment);
+      long slack = alignment <= LARGEST_ALIGNMENT ? 0 : alignment;
+      return allocator.allocateZeroed(Math.min(size, Long.MAX_VALUE - slack) + slack);
     }
 
     @Override

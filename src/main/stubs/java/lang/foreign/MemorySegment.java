@@ -21,6 +21,8 @@ public interface MemorySegment {
 
   long address();
 
+  MemorySegment fill(byte value);
+
   MemorySegment asSlice(long offset, long size);
 
   MemorySegment reinterpret(long size);
