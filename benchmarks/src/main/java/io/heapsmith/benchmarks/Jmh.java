@@ -69,8 +69,9 @@ final class Jmh {
               .timeUnit(TimeUnit.NANOSECONDS)
               .threads(threads)
               .forks(1)
-              // With more threads than cores, the compiler gets little of the time.
-              .warmupIterations(threads > Runtime.getRuntime().availableProcessors() ? 24 : 4)
+              // The interval of sampling takes two seconds to settle. With more threads than cores,
+              // the compiler gets little of the time.
+              .warmupIterations(threads > Runtime.getRuntime().availableProcessors() ? 24 : 10)
               .warmupTime(TimeValue.milliseconds(300))
               .measurementIterations(5)
               .measurementTime(TimeValue.milliseconds(200))
