@@ -121,10 +121,15 @@ static void *resize_pages(void *block, size_t old, size_t size) {
   return resized;
 }
 
-// A block that has grown is likely to grow again. A quarter more keeps the copying linear.
+// A block that has grown is likely to grow again. A quarter more keeps the copying linear. Spare
+// pages cost nothing until they are touched, but a slot's spare bytes do, so a slot gets them only
+// if it grows by short steps.
 static void *allocate_to_grow(size_t old, size_t size) {
   size_t roomy = larger(size, old + old / 4);
-  if (size <= LARGEST_SLOT) return allocate(smaller(roomy, LARGEST_SLOT));
+  if (size <= LARGEST_SLOT) {
+    return allocate(size - old <= larger(SHORT_COPY, old / 16) ? smaller(roomy, LARGEST_SLOT)
+                                                               : size);
+  }
   void *block = take_pages(roomy, 1, true, false);
   return block ? block : allocate_large(size, 1, false);
 }

@@ -97,6 +97,16 @@ static void blocks_that_grow_and_go_leave_no_pile_of_idle_pages(void) {
   CHECK(peak_resident() < 36 * MIB);
 }
 
+// As the nodes of a list in Redis do.
+static void slots_that_grow_by_long_steps_get_no_spare_room(void) {
+  void *block = NULL;
+  for (size_t size = 1000; size <= 8000; size += 1000) {
+    CHECK((block = realloc(block, size)) != NULL);
+    CHECK(malloc_usable_size(block) <= size + size / 8);
+  }
+  free(block);
+}
+
 static void trim_gives_back_at_once(void) {
   size_t before = resident();
   run_and_sleep(burst, NULL);
@@ -189,6 +199,7 @@ int main(int argc, char **argv) {
       TEST(many_consumers_keep_little_between_them),
       TEST(aligned_pages_waste_nothing),
       TEST(calloc_leaves_new_pages_untouched),
+      TEST(slots_that_grow_by_long_steps_get_no_spare_room),
       TEST(trim_gives_back_at_once),
       TEST(a_heap_may_hold_gigabytes),
   };
