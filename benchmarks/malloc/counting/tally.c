@@ -95,6 +95,8 @@ static void touch(const volatile void *address, size_t size, bool is_write) {
   UPDATE(bits, exchange, value)                                         \
   UPDATE(bits, fetch_add, old + value)                                  \
   UPDATE(bits, fetch_sub, old - value)                                  \
+  UPDATE(bits, fetch_or, old | value)                                   \
+  UPDATE(bits, fetch_and, (old) & (value))                              \
   COMPARE(bits, compare_exchange_strong)                                \
   COMPARE(bits, compare_exchange_weak)
 
