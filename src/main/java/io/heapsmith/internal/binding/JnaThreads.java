@@ -49,9 +49,8 @@ final class JnaThreads {
     }
   }
 
-  // While it is busy, the next process gets a new reaper. So would a call of onExit(), and
-  // waitFor()
-  // returns too soon.
+  // While it is busy, the next process gets a new reaper. Process has no call that waits for this:
+  // waitFor() returns too soon, and onExit() may itself start one.
   private static void awaitIdleReaper() {
     ThreadGroup top = Thread.currentThread().getThreadGroup();
     while (top.getParent() != null) top = top.getParent();
